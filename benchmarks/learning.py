@@ -1,4 +1,4 @@
-"""What each learned part adds to plain CRG, beside a rule with no learning.
+"""What each learned part adds to plain CRG, which chooses aircraft by a rule.
 
 python -m benchmarks.learning PROBLEM... [--time-limit 4] [--threads 2] [--model FILE]
 """
@@ -10,30 +10,18 @@ from pathlib import Path
 
 import tailswap_ml
 import tailswap_solver
-from tailswap_ml._guide import LearnedGuide, worth_a_part
 from tailswap_ml._model import BUILT_IN, Model, read_model
 from tailswap_ml._training.card import table
 from tailswap_ml._training.timing import Trace, mean_ratio, to_the_same_cost, trace
 from tailswap_solver import Problem, Result, read_problem
-from tailswap_solver._crg.network import Array, Network
-from tailswap_solver._crg.paths import Recovery
-from tailswap_solver._crg.trouble import nearest_to_trouble
 
-_VARIANTS = ("rule", "connections", "aircraft", "ml-crg")
-
-
-class Rule(LearnedGuide):
-    """The aircraft that are in trouble, or stand near a troubled flight. Nothing is learned."""
-
-    def begin(self, network: Network, first: Recovery) -> Array | None:
-        return nearest_to_trouble(network, first) if worth_a_part(network, first) else None
+_VARIANTS = ("connections", "aircraft", "ml-crg")
 
 
 def solvers(problem: Problem, model: Model) -> dict[str, Callable[..., Result]]:
     guided = partial(tailswap_ml.solve, problem)
     return {
         "crg": partial(tailswap_solver.solve, problem),
-        "rule": partial(tailswap_solver.solve, problem, guide=Rule(Model())),
         "connections": partial(guided, model=Model(connections=model.connections)),
         "aircraft": partial(guided, model=Model(aircraft=model.aircraft)),
         "ml-crg": partial(guided, model=model),

@@ -6,10 +6,7 @@ from tailswap_ml._model import Model
 from tailswap_ml._tree import EVEN
 from tailswap_solver._crg.network import Array, Network
 from tailswap_solver._crg.paths import Paths, Recovery
-from tailswap_solver._crg.trouble import aircraft_features, most_involved, touched
-
-# A smaller network is solved whole so soon that solving a part first only delays it.
-_FEWEST_LEGS = 250
+from tailswap_solver._crg.trouble import aircraft_features, most_involved, touched, worth_a_part
 
 
 class LearnedGuide:
@@ -56,7 +53,3 @@ class LearnedGuide:
             self._connections.observe(self._first.paths, self._first.amounts)
         self._connections.observe(paths, amounts)
         return self._connections
-
-
-def worth_a_part(network: Network, first: Recovery) -> bool:
-    return first.cost > 0 and len(network.legs) >= _FEWEST_LEGS

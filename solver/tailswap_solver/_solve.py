@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from tailswap_solver._errors import InputError, quote
 from tailswap_solver._plan import Plan, SolveInfo
@@ -93,8 +93,9 @@ def do_nothing(problem: Problem) -> Plan | None:
     Cargo that loses its connection or its room is offloaded. None if this would cancel a flight
     that is locked to fly.
     """
-    from tailswap_solver._crg.decoding import intention_in_force
+    from tailswap_solver._crg.decoding import Decoder
     from tailswap_solver._crg.encoding import Encoding
+    from tailswap_solver._crg.intentions import intention_in_force
     from tailswap_solver._crg.repair import repair
     from tailswap_solver._crg.reporting import Reporter
 
@@ -102,15 +103,20 @@ def do_nothing(problem: Problem) -> Plan | None:
     recovery = repair(encoding.network, intention_in_force(encoding))
     if math.isinf(recovery.cost):
         return None
-    return Reporter(encoding, began, None).plan(recovery, 0.0, SolveInfo(method="do-nothing"))
+    return Reporter(Decoder(encoding), began, None).plan(
+        recovery, 0.0, SolveInfo(method="do-nothing")
+    )
 
 
 @cache
 def compile_kernels() -> None:
     """Compile the hot loops, or load them from numba's cache, by solving a small problem."""
     from tailswap_solver._crg.run import Options, Run
+    from tailswap_solver._crg.warm import Memory
     from tailswap_solver._generator import disrupt, generate_problem
 
     problem = disrupt(generate_problem(seed=1, flights=12, aircraft=4, orders=16), seed=1)
     for ascent_from in (0, 100):
-        Run(problem, Options(method="crg", threads=0, ascent_from=ascent_from)).solve()
+        result = Run(problem, Options(method="crg", threads=0, ascent_from=ascent_from)).solve()
+    solve_again = Options(method="crg", threads=0, memory=cast(Memory, result.warm_start))
+    Run(problem, solve_again).solve()

@@ -20,8 +20,8 @@ from tailswap_solver import (
     parse_problem,
     to_data,
 )
-from tailswap_solver._crg.decoding import intention_in_force
 from tailswap_solver._crg.encoding import Encoding
+from tailswap_solver._crg.intentions import intention_in_force
 from tailswap_solver._crg.repair import repair
 from tests.support.models import constant
 from tests.support.problems import aircraft, at, flight, order, problem, tiny_problems
@@ -95,7 +95,7 @@ def test_every_plan_on_the_way_names_the_method():
 
 
 def test_the_built_in_model_names_the_idle_aircraft_that_stands_by_a_grounded_one():
-    data = to_data(generate_problem(seed=3, flights=260, aircraft=65, orders=60))
+    data = to_data(generate_problem(seed=3, flights=660, aircraft=165, orders=60))
     grounded = next(it for it in data["aircraft"] if it["id"] == data["flights"][0]["aircraft"])
     data["airports"].append({"code": "FAR", "hub": False})
     data["aircraft"] += [grounded | {"id": "NEAR"}, grounded | {"id": "FAR", "airport": "FAR"}]
@@ -106,7 +106,7 @@ def test_the_built_in_model_names_the_idle_aircraft_that_stands_by_a_grounded_on
     encoding = Encoding(parse_problem(data))
     first = repair(encoding.network, intention_in_force(encoding))
     chosen = LearnedGuide(built_in_model()).begin(encoding.network, first)
-    assert {65, 66} & set(chosen) == {65}
+    assert {165, 166} & set(chosen) == {165}
 
 
 @pytest.mark.parametrize("method", ["crg", "heur-crg", "sequential", "arc"])

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 
 from tailswap_solver import NoPlanError, solve
 from tailswap_solver._crg.cargo_pricing import ANY_CONNECTION
-from tailswap_solver._crg.decoding import intention_in_force
+from tailswap_solver._crg.decoding import Decoder
 from tailswap_solver._crg.effort import Effort
 from tailswap_solver._crg.encoding import Encoding
 from tailswap_solver._crg.incumbent import Incumbent
+from tailswap_solver._crg.intentions import intention_in_force
 from tailswap_solver._crg.method import Method
 from tailswap_solver._crg.neighbourhoods import Neighbourhoods
 from tailswap_solver._crg.reach import reach_of
@@ -39,7 +40,9 @@ def test_any_part_gives_a_checked_plan_that_is_no_worse(problem, rng):
         after = method.solve_part(encoding.network, before, free, Effort(lambda: False), 20)
         assert after.cost <= before.cost + 1e-6
         if math.isfinite(after.cost):
-            assert checked_plan(encoding, after).total_cost == pytest.approx(after.cost, abs=0.01)
+            assert checked_plan(Decoder(encoding), after).total_cost == pytest.approx(
+                after.cost, abs=0.01
+            )
         before = after
 
 

@@ -60,7 +60,7 @@ class Ascent:
         kinds = self._pool.rows.heads["kind"]
         standing = self._master.rows[kinds[self._master.rows] != CAPACITY]
         self.rows = np.union1d(standing, np.flatnonzero(duals[self._pool.offset :]))
-        self._row_idle = np.zeros_like(self.rows)
+        self._row_idle, self.headroom = np.zeros_like(self.rows), np.inf
 
     def take_paths(self, priced: Priced) -> None:
         near = priced.regrets < self._trust.per_flight

@@ -1,106 +1,143 @@
 """An earlier problem's paths, rows and questions, in the terms of a later one."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from typing import Any
 
 import numpy as np
 
 from tailswap_solver._crg import paths as path_tools
 from tailswap_solver._crg.branching import Choice, Question
 from tailswap_solver._crg.encoding import Encoding
-from tailswap_solver._crg.network import NONE, Array, Network, ranges
+from tailswap_solver._crg.network import NONE, Array, ranges
 from tailswap_solver._crg.paths import Paths
 from tailswap_solver._crg.rows import Rows
 from tailswap_solver._crg.times import NEVER
 
 
-@dataclass(frozen=True)
 class Change:
-    """New numbers by old. Each ends with a NONE, so that NONE maps to itself."""
+    """New numbers by old. Each table ends with a NONE, so that NONE maps to itself."""
 
-    legs: Array
-    tails: Array
-    orders: Array
-    minutes: int
-    leg_count: int
+    def __init__(self, old: Encoding, new: Encoding, flown: Paths) -> None:
+        """Legs that have gone are taken to have been flown as in `flown`."""
+        self._network = new.network
+        self.legs = _renamed(old.leg_index, new.leg_index)
+        self.minutes = new.timetable.minute(old.problem.now)
+        self._tails = _renamed(old.aircraft_index, new.aircraft_index)
+        self._orders = _renamed(old.order_index, new.order_index)
+        self._followed = self._what_is_followed(flown)
+        self.elders, self.heirs = _lineage(old, new, self._orders)
+        """Pairs: an old order, and a new one that stands for it or for a lot of it."""
+        kept = np.flatnonzero(self._tails != NONE)
+        owners = np.concatenate([kept, len(old.aircraft_index) + self.elders])
+        self._new_owners = np.concatenate([self._tails[kept], len(new.aircraft_index) + self.heirs])
+        owner_count = len(old.aircraft_index) + len(old.order_index)
+        self._owner_starts = np.searchsorted(owners, np.arange(owner_count + 1))
 
-    @property
-    def followed(self) -> Array:
-        """For what a visit may follow: a leg, or an aircraft's start."""
-        starts = np.where(self.tails == NONE, NONE, self.leg_count + self.tails)
-        return np.concatenate([self.legs[:-1], starts])
+    def _what_is_followed(self, flown: Paths) -> Array:
+        """By leg, then by aircraft's start. The last leg that a tail has flown is now its start."""
+        legs, tails = self.legs[:-1], self._tails
+        followed = np.concatenate(
+            [legs, np.where(tails == NONE, NONE, len(self._network.legs) + tails)]
+        )
+        owners = flown.heads["owner"][path_tools.path_of_visits(flown)]
+        gone = (legs[flown.visits["leg"]] == NONE) & (owners < len(tails) - 1)
+        visits = flown.visits[gone]
+        followed[visits["leg"]] = followed[len(legs) + owners[gone]]
+        followed[visits["follows"]] = NONE
+        return followed
+
+    def _inherited(self, owners: Array) -> tuple[Array, Array]:
+        """Each new owner of these old ones, and the position of the old one."""
+        counts = np.diff(self._owner_starts)[owners]
+        new = self._new_owners[ranges(self._owner_starts[owners], counts)]
+        return new, np.repeat(np.arange(len(owners)), counts)
+
+    def choice(self, choice: Choice) -> Choice | None:
+        """None if what it asks about has gone."""
+        question, leg, value, order = choice
+        if question == Question.TAIL:
+            value = int(self._tails[value])
+        if question == Question.FEW:
+            order = int(self._orders[order])
+        if NONE in (self.legs[leg], order, value if question == Question.TAIL else 0):
+            return None
+        value += self.minutes * (question == Question.EARLY)
+        return Choice(question, int(self.legs[leg]), value, order)
+
+    def paths(self, old: Paths) -> tuple[Paths, Array]:
+        """The same paths without the legs that have gone, and the old number of each."""
+        network = self._network
+        owners, sources = self._inherited(old.heads["owner"])
+        copies = path_tools.take(old, sources)
+        visits, path = copies.visits, path_tools.path_of_visits(copies)
+        visits["leg"], visits["follows"] = (
+            self.legs[visits["leg"]],
+            self._followed[visits["follows"]],
+        )
+        visits["time"] += self.minutes
+        kept = np.flatnonzero(visits["leg"] != NONE)
+        sizes = np.bincount(path[kept], minlength=len(owners))
+        moved = path_tools.paths_of(owners[sizes > 0], sizes[sizes > 0], visits.take(kept))
+        flies = owners[path[kept]] < len(network.aircraft)
+        moved.visits["follows"][flies] = np.roll(moved.visits["leg"], 1)[flies]
+        strings = moved.heads[moved.heads["owner"] < len(network.aircraft)]
+        moved.visits["follows"][strings["first"]] = len(network.legs) + strings["owner"]
+        return moved, sources[sizes > 0]
+
+    def rows(self, old: Rows, slips: Array) -> tuple[Rows, Array]:
+        """A row holds for any span and any group, so it is enough to carry those over roughly.
+
+        `slips` are minutes by new leg, by which its spans move. Also says which rows are kept.
+        """
+        network, heads, old_legs = self._network, old.heads.copy(), len(self.legs) - 1
+        timed = heads["place"] < old_legs
+        followed = self._followed[np.where(timed, NONE, heads["place"] - old_legs)]
+        leg = self.legs[np.where(timed, heads["place"], NONE)]
+        heads["place"] = np.where(followed == NONE, leg, len(network.legs) + followed)
+        onward = np.minimum.accumulate(np.where(self.legs == NONE, NEVER, self.legs)[::-1])[::-1]
+        minutes = self.minutes + np.append(slips, 0)[leg]
+        for edge in ("start", "end"):
+            moved = np.where(timed, heads[edge] + minutes, onward[heads[edge].clip(0, old_legs)])
+            heads[edge] = np.where(np.abs(heads[edge]) == NEVER, heads[edge], moved)
+
+        for_all = heads["members"] == 0
+        row, orders = self._members(old)
+        heads["members"] = np.bincount(row, minlength=len(heads))
+        heads["first"] = np.cumsum(heads["members"]) - heads["members"]
+        ulds = np.bincount(row, network.orders["ulds"][orders], len(heads))
+        heads["ulds"] = np.where(for_all, NEVER, ulds)
+        heads["floor"] = -np.append(network.legs["room"], 0)[leg]
+        kept = (heads["place"] != NONE) & (heads["start"] < heads["end"]) & (for_all | (ulds > 0))
+        return Rows(heads[kept], orders.astype(np.int32)), kept
+
+    def _members(self, old: Rows) -> tuple[Array, Array]:
+        """Pairs of a row and a new order, sorted and without repeats."""
+        counts, network = old.heads["members"], self._network
+        members = old.orders[ranges(old.heads["first"], counts)]
+        owners, sources = self._inherited(len(self._tails) - 1 + members)
+        row, size = np.repeat(np.arange(len(counts)), counts)[sources], len(network.orders) + 1
+        pairs = np.sort(row * size + owners - len(network.aircraft))
+        return np.divmod(pairs[np.diff(pairs, prepend=NONE) > 0], size)
 
 
-def change_between(old: Encoding, new: Encoding) -> Change:
-    return Change(
-        legs=_renamed(old.leg_index, new.leg_index),
-        tails=_renamed(old.aircraft_index, new.aircraft_index),
-        orders=_renamed(old.order_index, new.order_index),
-        minutes=new.timetable.minute(old.problem.now),
-        leg_count=len(new.legs),
-    )
-
-
-def moved_choice(choice: Choice, change: Change) -> Choice | None:
-    """None if what it asks about has gone."""
-    question, leg, value, order = choice
-    if question == Question.TAIL:
-        value = int(change.tails[value])
-    if question == Question.FEW:
-        order = int(change.orders[order])
-    if NONE in (change.legs[leg], order, value if question == Question.TAIL else 0):
-        return None
-    value += change.minutes * (question == Question.EARLY)
-    return Choice(question, int(change.legs[leg]), value, order)
-
-
-def _renamed(old: dict[object, int], new: dict[object, int]) -> Array:
+def _renamed(old: dict[Any, int], new: dict[Any, int]) -> Array:
     return np.array([*(new.get(name, NONE) for name in old), NONE], np.int64)
 
 
-def moved_paths(paths: Paths, change: Change, network: Network) -> tuple[Paths, Array]:
-    """The same paths without the legs that have gone, which have usually been flown."""
-    fleet_size = len(network.aircraft)
-    orders = np.where(change.orders == NONE, NONE, fleet_size + change.orders)
-    heads, visits = paths.heads.copy(), paths.visits.copy()
-    heads["owner"] = np.concatenate([change.tails[:-1], orders])[heads["owner"]]
-    visits["leg"], visits["follows"] = (
-        change.legs[visits["leg"]],
-        change.followed[visits["follows"]],
-    )
-    visits["time"] += change.minutes
-    path = path_tools.path_of_visits(paths)
-    kept = (visits["leg"] != NONE) & (heads["owner"][path] != NONE)
-    heads["size"] = np.bincount(path[kept], minlength=len(heads))
-    moved = path_tools.join([Paths(heads[heads["size"] > 0], visits[kept])])
-    flies = moved.heads["owner"][path_tools.path_of_visits(moved)] < fleet_size
-    moved.visits["follows"][flies] = np.roll(moved.visits["leg"], 1)[flies]
-    strings = moved.heads[moved.heads["owner"] < fleet_size]
-    moved.visits["follows"][strings["first"]] = len(network.legs) + strings["owner"]
-    return moved, heads["size"] > 0
-
-
-def moved_rows(rows: Rows, change: Change, network: Network) -> tuple[Rows, Array]:
-    """A row holds for any span and any group, so it is enough to carry those over roughly."""
-    heads, old_legs, legs = rows.heads.copy(), len(change.legs) - 1, len(network.legs)
-    timed = heads["place"] < old_legs
-    followed = change.followed[np.where(timed, NONE, heads["place"] - old_legs)]
-    leg = change.legs[np.where(timed, heads["place"], NONE)]
-    heads["place"] = np.where(followed == NONE, leg, legs + followed)
-    onward = np.minimum.accumulate(np.where(change.legs == NONE, NEVER, change.legs)[::-1])[::-1]
-    for edge in ("start", "end"):
-        moved = np.where(timed, heads[edge] + change.minutes, onward[heads[edge].clip(0, old_legs)])
-        heads[edge] = np.where(np.abs(heads[edge]) == NEVER, heads[edge], moved)
-
-    row = np.repeat(np.arange(len(heads)), heads["members"])
-    orders = change.orders[rows.orders[ranges(heads["first"], heads["members"])]]
-    row, orders = row[orders != NONE], orders[orders != NONE]
-    for_all = heads["members"] == 0
-    heads["members"] = np.bincount(row, minlength=len(heads))
-    heads["first"] = np.cumsum(heads["members"]) - heads["members"]
-    ulds = np.bincount(row, network.orders["ulds"][orders], len(heads))
-    heads["ulds"], heads["floor"] = (
-        np.where(for_all, NEVER, ulds),
-        -np.append(network.legs["room"], 0)[leg],
-    )
-    kept = (heads["place"] != NONE) & (heads["start"] < heads["end"]) & (for_all | (ulds > 0))
-    return Rows(heads[kept], orders.astype(np.int32)), kept
+def _lineage(old: Encoding, new: Encoding, renamed: Array) -> tuple[Array, Array]:
+    """Pairs of an old and a new order: one with the same id, or a new lot of its own."""
+    elders = np.flatnonzero(renamed != NONE)
+    pairs = [np.stack([elders, renamed[elders]], axis=1)]
+    fresh = defaultdict(list)
+    for name in new.order_index.keys() - old.order_index.keys():
+        number = new.order_index[name]
+        fresh[new.problem.orders[number].part_of or name].append(number)
+    if fresh:
+        pairs += [
+            np.array([[elder, heir]])
+            for elder, order in enumerate(old.problem.orders)
+            for heir in fresh.get(order.part_of or order.id, ())
+        ]
+    joined = np.concatenate(pairs)
+    elders, heirs = joined[np.lexsort(joined.T[::-1])].T
+    return elders, heirs

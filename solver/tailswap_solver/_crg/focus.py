@@ -13,6 +13,7 @@ from tailswap_solver._crg.pricing import Priced
 SCHEDULED_ONLY = ShortConnections(True, ANY_CONNECTION.allowed)
 
 _GUIDED_ROUNDS = 4
+_UNGUIDED_WHEN_WARM = 16
 
 
 class Focus:
@@ -25,7 +26,7 @@ class Focus:
         self.guide = guide
         self._allowed: Array | None = None
         self._overturned = np.zeros(0, np.int64)
-        self._round = 0
+        self._round = self._unguided = 0
 
     @property
     def cycle(self) -> int:
@@ -42,7 +43,8 @@ class Focus:
         return scope is self.everything
 
     def note_solution(self, paths: Paths, amounts: Array) -> None:
-        if self.guide is not None:
+        self._unguided -= 1
+        if self.guide is not None and self._unguided < 0:
             with self._effort.phase("guide"):
                 self._allowed = self.guide.short_connections(paths, amounts)
 
@@ -53,6 +55,10 @@ class Focus:
             barred = np.setdiff1d(wanted, self._allowed)
             self._overturned = np.union1d(self._overturned, barred)
             self._effort.counts.update(predictions=len(wanted), predictions_overturned=len(barred))
+
+    def delay_guide(self) -> None:
+        """Most warm solves end within a few rounds, and would only wait for their bound."""
+        self._unguided = _UNGUIDED_WHEN_WARM
 
     def dismiss_guide(self) -> None:
         self.guide = self._allowed = None

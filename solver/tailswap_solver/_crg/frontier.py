@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from tailswap_solver._crg.branching import Choice, Decision
 from tailswap_solver._crg.generation import Position
-from tailswap_solver._crg.network import Array
 
 _LEAVES_REMEMBERED = 80
 # A child is taken next if its bound is within this share of the way from the lowest to the cutoff.
@@ -27,13 +26,13 @@ class Node:
 
 class Leaf(NamedTuple):
     decisions: tuple[Decision, ...]
-    centre: Array
+    position: Position
 
 
 class Tree(NamedTuple):
     """A search as the next solve may take it up."""
 
-    root: Array
+    root: Position
     leaves: list[Leaf]
     gap: float
     """From the root's bound to the best plan."""
@@ -59,13 +58,13 @@ class Frontier:
         nodes = [node for node in (self.current, *self._open) if node]
         if len(nodes) + len(self._closed) > _LEAVES_REMEMBERED:
             return []
-        return self._closed + [Leaf(node.decisions, node.start.centre) for node in nodes]
+        return self._closed + [Leaf(node.decisions, node.start) for node in nodes]
 
-    def close(self, node: Node, centre: Array, cutoff: float) -> None:
+    def close(self, node: Node, position: Position, cutoff: float) -> None:
         if node.bound < cutoff:
             self._unresolved = min(self._unresolved, node.bound)
         if len(self._closed) <= _LEAVES_REMEMBERED:
-            self._closed.append(Leaf(node.decisions, centre))
+            self._closed.append(Leaf(node.decisions, position))
         self._take_lowest(cutoff)
 
     def split(
@@ -81,10 +80,9 @@ class Frontier:
         if likely.bound > lowest + _DIVE * (cutoff - lowest):
             self.current = heapq.heappushpop(self._open, likely)
 
-    def graft(self, root: Node, start: Position, leaves: list[Leaf], cutoff: float) -> None:
+    def graft(self, root: Node, leaves: list[Leaf], cutoff: float) -> None:
         """Splits the root as an earlier search did."""
-        for decisions, centre in leaves:
-            position = start._replace(centre=centre)
+        for decisions, position in leaves:
             heapq.heappush(self._open, Node(root.bound, next(self._ages), decisions, position))
         self._take_lowest(cutoff)
 

@@ -38,6 +38,8 @@ class Position(NamedTuple):
     centre: Array
     """The duals with the best value so far."""
     blend: Blend
+    rival: Array | None = None
+    """Other duals, which may prove more than the centre."""
 
 
 class Generation:
@@ -53,6 +55,7 @@ class Generation:
         self.ascent = Ascent(network, self.pool, self.master, self._trust)
         self._tightening = 0.01 if tighten else np.inf
         self.centre, self.blend = np.zeros(0), self.ascent.blend
+        self._rival: Array | None = None
 
     @property
     def position(self) -> Position:
@@ -71,17 +74,11 @@ class Generation:
         branched = pool.rows.heads["kind"][master.rows] >= AT_MOST
         master.drop_rows(branched & ~np.isin(master.rows, wanted))
         master.add_rows(wanted)
-        self.centre, self.blend = pool.padded(start.centre), start.blend
+        self.start_from(start)
 
-    def try_drift(self, before: Array, after: Array) -> None:
-        """Moves the centre as other duals have moved, if that proves more."""
-        pool = self.pool
-        drifted = self.centre + pool.padded(after) - pool.padded(before)
-        drifted[pool.owner_rows.stop :] = drifted[pool.owner_rows.stop :].clip(0)
-        self.centre = max(
-            (self.centre, drifted, pool.padded(after)),
-            key=lambda duals: self.pricer.price(self.network, duals, self.focus.everything).value,
-        )
+    def start_from(self, start: Position) -> None:
+        self.centre, self.blend = self.pool.padded(start.centre), start.blend
+        self._rival = start.rival
 
     def fractional(self) -> tuple[Paths, Array]:
         """The paths of the latest rough solution, and their amounts."""
@@ -90,16 +87,13 @@ class Generation:
 
     def ascend(self) -> Iterator[float]:
         pool, ascent, effort = self.pool, self.ascent, self.effort
-        duals, bound, best = pool.padded(self.centre), -np.inf, -np.inf
+        for priced in self._price_start():
+            ascent.start(self.blend, self.centre)
+            yield priced.value
+        duals, bound, best = self.centre, priced.value, -np.inf
         self._trust.reset(_FIRST_SCALE)
-        ascent.start(self.blend, duals)
         margins = _ROUGH_OVERLOAD, max(self._tightening, _ROUGH_TIGHTENING)
         while True:
-            scope = self.focus.scope(proving=bound == -np.inf)
-            priced = self.pricer.price(self.network, duals, scope)
-            self.focus.note_priced(scope, pool.paths, priced)
-            if self.focus.proves(scope) and priced.value > bound:
-                self.centre, bound = duals, priced.value
             self._trust.note_value(priced.value, best)
             best = max(best, priced.value)
             with effort.phase("ascent"):
@@ -112,16 +106,33 @@ class Generation:
                 ascent.take_rows(pool.add_rows(broken), duals)
             self.focus.note_solution(used, amounts)
             duals, self.blend = pool.padded(duals), ascent.blend
+            scope = self.focus.scope(proving=False)
+            priced = self.pricer.price(self.network, duals, scope)
+            self.focus.note_priced(scope, pool.paths, priced)
+            if self.focus.proves(scope) and priced.value > bound:
+                self.centre, bound = duals, priced.value
             effort.counts["iterations"] += 1
             yield bound
+
+    def _price_start(self) -> Iterator[Priced]:
+        """Prices the centre, and then its rival, which takes its place if it proves more."""
+        scope, rival, self._rival = self.focus.scope(proving=True), self._rival, None
+        self.centre = self.pool.padded(self.centre)
+        priced = self.pricer.price(self.network, self.centre, scope)
+        yield priced
+        if rival is not None:
+            other = self.pricer.price(self.network, self.pool.padded(rival), scope)
+            if other.value > priced.value:
+                self.centre, priced = self.pool.padded(rival), other
+            unseen = np.full(len(self.pool.usable) - len(priced.regrets), np.inf)
+            yield priced._replace(regrets=np.concatenate([priced.regrets, unseen]))
 
     def converge(self, scale: float) -> Iterator[tuple[float, Relaxation | None]]:
         """Beside each bound, yields the LP's solution if that breaks no row."""
         pool, master, effort, trust = self.pool, self.master, self.effort, self._trust
-        self.centre = pool.padded(self.centre)
-        priced = self.pricer.price(self.network, self.centre, self.focus.everything)
+        for priced in self._price_start():
+            yield priced.value, None
         bound = priced.value
-        yield bound, None
         trust.reset(scale)
         self._load_master(priced)
         while True:

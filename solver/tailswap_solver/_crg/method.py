@@ -8,6 +8,7 @@ import numpy as np
 from tailswap_solver._crg.cargo_pricing import ShortConnections
 from tailswap_solver._crg.effort import Effort, OutOfTimeError
 from tailswap_solver._crg.focus import Focus
+from tailswap_solver._crg.frontier import Tree
 from tailswap_solver._crg.generation import Generation
 from tailswap_solver._crg.guide import Guide
 from tailswap_solver._crg.incumbent import Incumbent
@@ -38,7 +39,12 @@ class Method(NamedTuple):
         return generation
 
     def search(
-        self, generation: Generation, incumbent: Incumbent, *, proves: bool = True
+        self,
+        generation: Generation,
+        incumbent: Incumbent,
+        *,
+        proves: bool = True,
+        earlier: Tree | None = None,
     ) -> Search:
         network = generation.network
 
@@ -47,7 +53,9 @@ class Method(NamedTuple):
 
         generation.pricer.find_floors(self.short)
         rough = generation.pool.covers > self.ascent_from and bool(network.allowed.any())
-        return Search(generation, incumbent, reload if rough else None, proves=proves)
+        return Search(
+            generation, incumbent, reload if rough else None, proves=proves, earlier=earlier
+        )
 
     def explore(self, network: Network, incumbent: Incumbent, effort: Effort, nodes: float) -> None:
         """Searches up to so many nodes of a fresh tree."""

@@ -9,16 +9,15 @@ from tailswap_solver._crg import paths as path_tools
 from tailswap_solver._crg.effort import Effort
 from tailswap_solver._crg.incumbent import Incumbent
 from tailswap_solver._crg.method import Method
-from tailswap_solver._crg.network import NONE, Array, Network
+from tailswap_solver._crg.network import NONE, Array, Network, is_big
 from tailswap_solver._crg.paths import Recovery
-from tailswap_solver._crg.times import NEVER
-from tailswap_solver._crg.trouble import order_costs
+from tailswap_solver._crg.trouble import FOR_EVER, order_costs, spells_on_the_ground
 
 _MAX_EXTRA_ORDERS = 30
 _SECONDS_A_TRY = 0.1
 _NODES_A_TRY = 40
 _PATIENCE = 20
-_BIG = 100_000  # aircraft times legs
+_SHARE_FOR_FIRST_PART = 0.25
 
 
 class Neighbourhoods:
@@ -28,9 +27,11 @@ class Neighbourhoods:
         method: Method,
         incumbent: Incumbent,
         effort: Effort,
+        first_part: Array | None = None,
     ) -> None:
+        """`first_part` names the aircraft of the first try, which may take much longer."""
         self._network, self._method, self._incumbent = network, method, incumbent
-        self._effort = effort
+        self._effort, self._first_part = effort, first_part
         # Made now, so that the other thread never sees the tally change size.
         effort.phases.setdefault("neighbourhoods", 0.0)
         self._random = np.random.default_rng(0)
@@ -40,7 +41,11 @@ class Neighbourhoods:
 
     @property
     def big(self) -> bool:
-        return self._network.allowed.size > _BIG
+        return is_big(self._network)
+
+    @property
+    def has_first_part(self) -> bool:
+        return self._first_part is not None
 
     @property
     def wanted(self) -> bool:
@@ -49,7 +54,26 @@ class Neighbourhoods:
         return bool(free.any() and len(self._network.aircraft)) and not over
 
     def improve(self, stop: Callable[[], bool]) -> None:
-        """One try. Neighbourhoods grow while they fail and are quick, and shrink when slow."""
+        """One try."""
+        began = time.thread_time()
+        tails, self._first_part = self._first_part, None
+        if tails is not None and len(tails):
+            self._solve_first_part(tails, stop)
+        else:
+            self._try_around_trouble(stop)
+        self._effort.phases["neighbourhoods"] += time.thread_time() - began
+
+    def _solve_first_part(self, tails: Array, stop: Callable[[], bool]) -> None:
+        network, best = self._network, self._incumbent.best
+        free = tails, np.flatnonzero(order_costs(network, best))
+        effort = Effort(
+            stop, time.perf_counter() + _SHARE_FOR_FIRST_PART * self._effort.seconds_left
+        )
+        by_plunge = self._method._replace(ascent_from=0)
+        self._incumbent.offer(by_plunge.solve_part(network, best, free, effort, nodes=1))
+
+    def _try_around_trouble(self, stop: Callable[[], bool]) -> None:
+        """Neighbourhoods grow while they fail and are quick, and shrink when slow."""
         recovery = self._incumbent.best
         allowance = _SECONDS_A_TRY * (1 + self._failures / _PATIENCE)
         began = time.thread_time()
@@ -58,7 +82,6 @@ class Neighbourhoods:
         free = _Picker(self._network, recovery, self._random).pick(round(self._size))
         better = self._method.solve_part(self._network, recovery, free, effort, _NODES_A_TRY)
         self._failures = 0 if self._incumbent.offer(better) else self._failures + 1
-        self._effort.phases["neighbourhoods"] += time.thread_time() - began
         self._size *= 1.04 if time.thread_time() - began < allowance else 0.92
         self._size = min(max(self._size, 3), len(self._network.aircraft))
 
@@ -68,10 +91,9 @@ class _Picker:
 
     def __init__(self, network: Network, recovery: Recovery, random: np.random.Generator) -> None:
         self._network, self._random = network, random
-        legs, paths, fleet_size = network.legs, recovery.paths, len(network.aircraft)
-        self._tails, times = path_tools.assignment(network, paths)
+        legs = network.legs
+        self._tails, times = path_tools.assignment(network, recovery.paths)
         self._times = np.where(self._tails == NONE, legs["departure"], times)
-        owners, path = paths.heads["owner"], path_tools.path_of_visits(paths)
         self._order_costs = order_costs(network, recovery)
         bookings = network.bookings.items
         share = (self._order_costs / np.maximum(np.diff(network.bookings.starts), 1))[
@@ -83,18 +105,7 @@ class _Picker:
         self._trouble = np.where(self._tails == NONE, dropped, flying)
         self._trouble += np.bincount(bookings["leg"], share, len(legs)) + 0.1
         self._trouble[legs["fixed"] | (legs["earliest"] > legs["latest"])] = 1e-9
-
-        # Every stay on the ground: before each leg flown, and after each aircraft's last.
-        visits = paths.visits[owners[path] < fleet_size]
-        landed = np.concatenate([self._times + legs["block"], np.zeros(fleet_size, int)])
-        ended = np.zeros(fleet_size, int)
-        np.maximum.at(ended, self._tails[visits["leg"]], landed[visits["leg"]])
-        self._stay_tail = np.concatenate([self._tails[visits["leg"]], np.arange(fleet_size)])
-        self._stay_airport = np.concatenate(
-            [legs["origin"][visits["leg"]], path_tools.final_airports(network, paths)]
-        )
-        self._stay_start = np.concatenate([landed[visits["follows"]], ended])
-        self._stay_end = np.concatenate([visits["time"], np.full(fleet_size, NEVER)])
+        self._spells = spells_on_the_ground(network, recovery, self._tails, self._times)
 
     def pick(self, size: int) -> tuple[Array, Array]:
         legs = self._network.legs
@@ -117,15 +128,13 @@ class _Picker:
 
     def _nearby(self, leg: int, chosen: Array) -> Array:
         """A few other aircraft that stand where the leg leaves, at about its time."""
-        flight = self._network.legs[leg]
-        ready = self._stay_start + self._network.aircraft["turn"][self._stay_tail]
-        apart = np.maximum(ready - self._times[leg], 0) + np.maximum(
-            flight["departure"] - self._stay_end, 0
-        )
-        weights = (self._stay_airport == flight["origin"]) / (1 + apart / 60) ** 2
-        weights *= self._network.allowed[self._stay_tail, leg] & ~chosen[self._stay_tail]
-        weights *= np.where(self._stay_end == NEVER, 2, 1)
-        result: Array = self._stay_tail[self._draw(weights, 2)]
+        flight, spells = self._network.legs[leg], self._spells
+        late = np.maximum(spells.ready - self._times[leg], 0)
+        apart = late + np.maximum(flight["departure"] - spells.leaves, 0)
+        weights = (spells.airport == flight["origin"]) / (1 + apart / 60) ** 2
+        weights *= self._network.allowed[spells.tail, leg] & ~chosen[spells.tail]
+        weights *= np.where(spells.leaves == FOR_EVER, 2, 1)
+        result: Array = spells.tail[self._draw(weights, 2)]
         return result
 
     def _draw(self, weights: Array, count: int) -> Array:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 NONE = -1
 
+_BIG = 100_000  # aircraft times legs
+
 
 def record(**fields: str) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
@@ -89,6 +91,11 @@ class Network(NamedTuple):
     slots: Array
     transfer: int
     change_cost: float
+
+
+def is_big(network: Network) -> bool:
+    """Whether its root takes so many seconds that plans are worth looking for meanwhile."""
+    return network.allowed.size > _BIG
 
 
 def grouped(items: Array, owners: int) -> Groups:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tailswap_solver._crg.kernel import inner, kernel, wide
 from tailswap_solver._crg.network import NONE, Array, Network, ranges, record, table
 
 # The owner is an aircraft's index, or the number of aircraft plus an order's index.
@@ -14,6 +15,8 @@ PATH = record(owner="i4", first="i4", size="i4", cost="f8")
 VISIT = record(leg="i4", time="i4", follows="i4")
 
 Visit = tuple[int, int, int]
+
+_MIXER = 0x5851F42D4C957F2D
 
 
 class Paths(NamedTuple):
@@ -35,14 +38,18 @@ def no_paths() -> Paths:
     return Paths(np.zeros(0, PATH), np.zeros(0, VISIT))
 
 
+def paths_of(owners: Array, sizes: Array, visits: Array) -> Paths:
+    return _laid_out(table(PATH, len(owners), owner=owners, size=sizes), visits)
+
+
 def paths_from(owners: Sequence[int], routes: Sequence[Sequence[Visit]]) -> Paths:
-    heads = table(PATH, len(owners), owner=owners, size=[len(route) for route in routes])
-    return _laid_out(heads, np.array([visit for route in routes for visit in route], VISIT))
+    visits = np.array([visit for route in routes for visit in route], VISIT)
+    return paths_of(np.array(owners), np.array([len(route) for route in routes]), visits)
 
 
 def take(paths: Paths, which: Array) -> Paths:
-    heads = paths.heads[which]
-    return _laid_out(heads, paths.visits[ranges(heads["first"], heads["size"])])
+    heads = paths.heads.take(which)
+    return _laid_out(heads, paths.visits.take(ranges(heads["first"], heads["size"])))
 
 
 def join(parts: Iterable[Paths]) -> Paths:
@@ -60,13 +67,17 @@ def _laid_out(heads: Array, visits: Array) -> Paths:
     return Paths(heads, visits)
 
 
-def keys(paths: Paths) -> list[tuple[int, bytes]]:
-    """Equal for equal paths."""
-    visits, size = paths.visits.tobytes(), VISIT.itemsize
-    return [
-        (owner, visits[size * first : size * (first + count)])
-        for owner, first, count, _ in paths.heads.tolist()
-    ]
+@kernel
+def fingerprints(paths: Paths) -> Array:
+    """Equal for equal paths, and almost never for others."""
+    result = np.empty(len(paths.heads), np.int64)
+    for number, head in enumerate(paths.heads):
+        mixed = wide(head.owner)
+        for visit in paths.visits[head.first :][: head.size]:
+            for field in (visit.leg, visit.time, visit.follows):
+                mixed = (mixed ^ mixed >> 29) * _MIXER + field + 2
+        result[number] = mixed
+    return result
 
 
 def path_of_visits(paths: Paths) -> Array:
@@ -80,32 +91,50 @@ def last_visits(paths: Paths) -> Array:
 
 def with_costs(network: Network, paths: Paths) -> Paths:
     """The paths with their `cost` filled in."""
-    legs, visits, heads = network.legs, paths.visits, paths.heads.copy()
-    path, leg, time = path_of_visits(paths), visits["leg"], visits["time"]
-    owner, fleet_size = heads["owner"][path], len(network.aircraft)
-    flying = (
-        legs["fly_cost"][leg]
-        + legs["swap_cost"][leg] * (legs["planned"][leg] != owner)
-        + legs["minute_cost"][leg] * (time - legs["departure"][leg])
-        + legs["retime_cost"][leg] * (time != legs["kept_time"][leg])
-    )
-    bookings = network.bookings.items
-    booked = np.isin(
-        (owner.astype(np.int64) - fleet_size) * len(legs) + leg,
-        bookings["owner"].astype(np.int64) * len(legs) + bookings["leg"],
-    )
-    riding = legs["uld_cost"][leg] + network.change_cost * ~booked
-    heads["cost"] = np.bincount(path, np.where(owner < fleet_size, flying, riding), len(heads))
+    priced = Paths(paths.heads.copy(), paths.visits)
+    _fill_costs(network, priced)
+    return priced
 
-    cargo = heads["owner"] >= fleet_size
-    orders, last = network.orders[heads["owner"][cargo] - fleet_size], last_visits(paths)[cargo]
-    late = last["time"] + legs["block"][last["leg"]] - orders["due"]
-    heads["cost"][cargo] += orders["minute_cost"] * np.maximum(late, 0)
 
-    for visit in network.maintenance.items:
-        for index in np.flatnonzero(heads["owner"] == visit["owner"]).tolist():
-            heads["cost"][index] += visit["cost"] * misses(network, visit, route(paths, index))
-    return Paths(heads, visits)
+@kernel
+def _fill_costs(network: Network, paths: Paths) -> None:
+    for head in paths.heads:
+        visits, order = paths.visits[head.first :][: head.size], head.owner - len(network.aircraft)
+        if order < 0:
+            head.cost = _string_cost(network, head.owner, visits)
+        else:
+            head.cost = _itinerary_cost(network, order, visits)
+
+
+@inner
+def _string_cost(network: Network, tail: int, visits: Array) -> float:
+    cost, maintenance = 0.0, network.maintenance
+    for visit in visits:
+        leg = network.legs[visit.leg]
+        cost += leg.fly_cost + leg.swap_cost * (leg.planned != tail)
+        cost += leg.minute_cost * (visit.time - leg.departure)
+        cost += leg.retime_cost * (visit.time != leg.kept_time)
+    for check in maintenance.items[maintenance.starts[tail] : maintenance.starts[tail + 1]]:
+        airport, since = network.aircraft[tail].airport, network.aircraft[tail].arrives
+        for visit in visits:
+            if visit.time < check.end:
+                leg = network.legs[visit.leg]
+                airport, since = leg.destination, visit.time + leg.block
+        cost += check.cost * (airport != check.airport or since > check.start)
+    return cost
+
+
+@inner
+def _itinerary_cost(network: Network, order: int, visits: Array) -> float:
+    cost, landed, bookings = 0.0, 0, network.bookings
+    for visit in visits:
+        booked = False
+        for booking in bookings.items[bookings.starts[order] : bookings.starts[order + 1]]:
+            booked |= booking.leg == visit.leg
+        cost += network.legs[visit.leg].uld_cost + network.change_cost * (not booked)
+        landed = visit.time + network.legs[visit.leg].block
+    wanted = network.orders[order]
+    return float(cost + wanted.minute_cost * max(landed - wanted.due, 0))
 
 
 def route(paths: Paths, index: int) -> Array:
@@ -113,24 +142,11 @@ def route(paths: Paths, index: int) -> Array:
     return paths.visits[head["first"] : head["first"] + head["size"]]
 
 
-def misses(network: Network, maintenance: Array, visits: Array) -> bool:
-    """Whether an aircraft that flies these legs is elsewhere at any time of its maintenance."""
-    before = visits[visits["time"] < maintenance["end"]]
-    if len(before):
-        leg = network.legs[before[-1]["leg"]]
-        airport, since = leg["destination"], before[-1]["time"] + leg["block"]
-    else:
-        aircraft = network.aircraft[maintenance["owner"]]
-        airport, since = aircraft["airport"], aircraft["arrives"]
-    return bool(airport != maintenance["airport"] or since > maintenance["start"])
-
-
 def idle_costs(network: Network) -> Array:
     """What each aircraft costs if it flies nothing."""
-    costs = np.zeros(len(network.aircraft))
-    for visit in network.maintenance.items:
-        costs[visit["owner"]] += visit["cost"] * misses(network, visit, no_paths().visits)
-    return costs
+    tails = np.arange(len(network.aircraft))
+    idle = paths_of(tails, np.zeros_like(tails), no_paths().visits)
+    return with_costs(network, idle).heads["cost"]
 
 
 def assignment(network: Network, paths: Paths) -> tuple[Array, Array]:

@@ -5,9 +5,6 @@ import math
 import time
 from collections import defaultdict
 
-import numpy as np
-
-from tailswap_solver._crg import paths as path_tools
 from tailswap_solver._crg.branching import Choice, Decision, Question
 from tailswap_solver._crg.generation import Generation
 from tailswap_solver._crg.incumbent import Incumbent
@@ -18,9 +15,11 @@ from tailswap_solver._crg.stalling import Stalling
 
 _SETTLED = 0.9
 _LEAST_QUOTA = 0.15
-_ROUNDS_A_STEP = 8
+_ROUNDS_A_STEP = 9
 _SHARE_OF_TIME = 0.7
 _MANY = 40
+
+_Legs = tuple[int, ...]
 
 
 def plunge(network: Network, generation: Generation, incumbent: Incumbent) -> Recovery | None:
@@ -31,10 +30,13 @@ def plunge(network: Network, generation: Generation, incumbent: Incumbent) -> Re
     try:
         while settled := _next_to_settle(generation, quota):
             began = time.perf_counter()
-            for tail, legs in settled.items():
-                frozen[tail] = True
+            for tail, (legs, others) in settled.items():
                 decisions += [(Choice(Question.TAIL, leg, tail), True) for leg in legs]
                 decisions += [(Choice(Question.FLOWN, leg), True) for leg in legs]
+                # A frozen aircraft may add legs that others leave, until it is torn between them.
+                if frozen[tail]:
+                    decisions += [(Choice(Question.TAIL, leg, tail), False) for leg in others]
+                frozen[tail] = True
             generation.restrict(network, decisions, generation.position)
             stalling = Stalling(generation, incumbent)
             for value in itertools.islice(generation.ascend(), _ROUNDS_A_STEP):
@@ -49,26 +51,36 @@ def plunge(network: Network, generation: Generation, incumbent: Incumbent) -> Re
         frozen[:] = False
 
 
-def _next_to_settle(generation: Generation, quota: float) -> dict[int, tuple[int, ...]]:
-    """The legs of the strongest strings: a quota of the aircraft that are still undecided."""
-    paths, amounts = generation.fractional()
-    frozen, owners = generation.pricer.frozen, paths.heads["owner"]
-    shares: dict[tuple[int, tuple[int, ...]], float] = defaultdict(float)
-    for index in np.flatnonzero(np.isin(owners, np.flatnonzero(~frozen))).tolist():
-        legs = tuple(path_tools.route(paths, index)["leg"].tolist())
-        shares[int(owners[index]), legs] += amounts[index]
+def _next_to_settle(generation: Generation, quota: float) -> dict[int, tuple[_Legs, set[int]]]:
+    """For a quota of the undecided aircraft: the legs of the strongest string, and of the rest."""
+    shares, frozen = _shares(generation), generation.pricer.frozen
     undecided = {tail for (tail, _), share in shares.items() if 1 - _SETTLED < share < _SETTLED}
     wanted = math.ceil(len(undecided) * quota)
-    settled, taken, seen = {}, set[int](), set[int]()
-    taken.update(np.flatnonzero(generation.network.allowed[~frozen].sum(axis=0) == 0).tolist())
+    settled, taken, seen, tried = {}, set[int](), set[int](), defaultdict[int, set[int]](set)
+    for tail, legs in shares:
+        tried[tail].update(legs)
     for (tail, legs), share in sorted(shares.items(), key=lambda item: -item[1]):
         if not wanted:
             break
         if tail not in seen and taken.isdisjoint(legs) and len(set(legs)) == len(legs):
             seen.add(tail)
             taken.update(legs)
+            others = tried[tail].difference(legs)
+            if frozen[tail] and (share >= _SETTLED or not others):
+                continue
             # With few undecided, the settled aircraft stay free to make room for them.
             if share < _SETTLED or len(undecided) > _MANY:
-                settled[tail] = legs
+                settled[tail] = legs, others
             wanted -= share < _SETTLED
     return settled
+
+
+def _shares(generation: Generation) -> dict[tuple[int, _Legs], float]:
+    """By aircraft and the legs that it flies, at whatever times."""
+    paths, amounts = generation.fractional()
+    legs, fleet_size = paths.visits["leg"].tolist(), len(generation.network.aircraft)
+    shares = defaultdict[tuple[int, _Legs], float](float)
+    for (owner, first, size, _), amount in zip(paths.heads.tolist(), amounts.tolist(), strict=True):
+        if owner < fleet_size:
+            shares[owner, tuple(legs[first : first + size])] += amount
+    return shares

@@ -24,7 +24,7 @@ class Pool:
         self.rows = Rows(np.zeros(0, ROW), np.zeros(0, np.int32))
         self._issued = 0
         self._places = place_count(network)
-        self._known_rows: dict[tuple[tuple[int, ...], bytes], int] = {}
+        self._known_rows: dict[bytes, int] = {}
 
     def add_paths(self, paths: Paths) -> Array:
         numbers = np.arange(len(paths.heads)) + len(self.paths.heads)
@@ -47,21 +47,18 @@ class Pool:
 
     def add_rows(self, rows: Rows) -> Array:
         """The rows' numbers. One that is already known keeps its own."""
-        numbers, fresh, members = [], [], rows.orders.tobytes()
-        for position, (*fields, first, count) in enumerate(rows.heads.tolist()):
-            key = tuple(fields), members[4 * first : 4 * (first + count)]
-            if key not in self._known_rows:
-                self._known_rows[key] = len(self._known_rows)
-                fresh.append(position)
-            numbers.append(self._known_rows[key])
-        if fresh:
-            heads = rows.heads[fresh]
+        known, keys = self._known_rows, _keys(rows)
+        before = len(known)
+        numbers = np.array([known.setdefault(key, len(known)) for key in keys], np.int64)
+        if len(known) > before:
+            distinct, positions = np.unique(numbers, return_index=True)
+            heads = rows.heads[positions[distinct >= before]]
             orders = rows.orders[ranges(heads["first"], heads["members"])]
             heads["first"] = len(self.rows.orders) + np.cumsum(heads["members"]) - heads["members"]
             self.rows = Rows(
                 concatenate([self.rows.heads, heads]), np.concatenate([self.rows.orders, orders])
             )
-        return np.array(numbers, np.int64)
+        return numbers
 
     def index(self, which: Array) -> RowIndex:
         return RowIndex(self.rows, *chain_rows(self.rows.heads, which, self._places), self.offset)
@@ -71,3 +68,15 @@ class Pool:
         result = np.zeros(self.offset + len(self.rows.heads))
         result[: len(duals)] = duals
         return result
+
+
+def _keys(rows: Rows) -> list[bytes]:
+    """Equal for equal rows, wherever their members are stored."""
+    heads, members, size = rows.heads.copy(), rows.orders.tobytes(), ROW.itemsize
+    firsts, counts = (4 * heads["first"]).tolist(), (4 * heads["members"]).tolist()
+    heads["first"] = 0
+    fields = heads.tobytes()
+    return [
+        fields[size * number : size * number + size] + members[first : first + count]
+        for number, (first, count) in enumerate(zip(firsts, counts, strict=True))
+    ]

@@ -1,148 +1,170 @@
 """Makes an intended plan work with no optimising: delays are pushed down each rotation, what
 cannot fly is cancelled, and cargo that loses its connection or its room is offloaded."""
 
-import heapq
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from tailswap_solver._crg.network import NONE, Network, owned
-from tailswap_solver._crg.paths import Recovery, Visit, paths_from, recovery_of, with_costs
+from tailswap_solver._crg import paths as path_tools
+from tailswap_solver._crg.kernel import HEAP_ENTRY, Row, heap_pop, heap_push, inner, kernel, wide
+from tailswap_solver._crg.loading import room_left
+from tailswap_solver._crg.network import NONE, Array, Groups, Network, grouped, record
+from tailswap_solver._crg.paths import Paths, Recovery
+from tailswap_solver._crg.times import NEVER
+
+# The owner is an aircraft.
+FLIGHT = record(owner="i4", leg="i4", time="i4")
 
 
 class Intention(NamedTuple):
-    flights: list[tuple[int, int, int]]
-    """Departure, leg and aircraft."""
-    cargo: list[tuple[int, Sequence[int], int]]
-    """Order, legs and ULDs."""
+    flights: Array
+    cargo: Paths
+    """Only their owners and legs count. An order's itineraries are tried in turn."""
+    ulds: Array
+
+
+def flights_of(network: Network, paths: Paths) -> Array:
+    """The legs of the strings among these paths."""
+    owners = paths.heads["owner"][path_tools.path_of_visits(paths)]
+    flown = owners < len(network.aircraft)
+    flights = np.empty(np.count_nonzero(flown), FLIGHT)
+    flights["owner"] = owners[flown]
+    flights["leg"], flights["time"] = paths.visits["leg"][flown], paths.visits["time"][flown]
+    return flights
 
 
 def repair(network: Network, intention: Intention) -> Recovery:
-    strings = _Dispatcher(network).fly(intention.flights)
-    owners, routes, amounts = list(strings), list(strings.values()), [1] * len(strings)
-    for order, visits, ulds in _Loader(network, strings).load(intention.cargo):
-        owners.append(len(network.aircraft) + order)
-        routes.append(visits)
-        amounts.append(ulds)
-    paths = with_costs(network, paths_from(owners, routes))
-    return recovery_of(network, paths, np.array(amounts, np.int64))
+    strings = _strings(network, intention.flights)
+    cargo, ulds = _itineraries(network, strings, intention)
+    paths = path_tools.with_costs(network, path_tools.join([strings, cargo]))
+    amounts = np.concatenate([np.ones(len(strings.heads), np.int64), ulds])
+    return path_tools.recovery_of(network, paths, amounts)
 
 
-class _Dispatcher:
-    def __init__(self, network: Network) -> None:
-        self._network = network
-        self._slots_left = network.slots["limit"].copy()
-
-    def fly(self, flights: list[tuple[int, int, int]]) -> dict[int, list[Visit]]:
-        """Aircraft take turns in time order, so that slots go to whoever is ready first."""
-        network, legs = self._network, self._network.legs
-        rotations = defaultdict(list)
-        for time, leg, tail in sorted(flights, reverse=True):
-            rotations[tail].append((time, leg))
-        strings: dict[int, list[Visit]] = {}
-        queue = sorted((rotation[-1][0], tail) for tail, rotation in rotations.items())
-        while queue:
-            _, tail = heapq.heappop(queue)
-            wanted, leg = rotations[tail].pop()
-            aircraft = network.aircraft[tail]
-            airport, landed, follows = aircraft["airport"], aircraft["arrives"], len(legs) + tail
-            if tail in strings:
-                follows, left, _ = strings[tail][-1]
-                airport, landed = legs[follows]["destination"], left + legs[follows]["block"]
-            if legs[leg]["origin"] == airport and network.allowed[tail, leg]:
-                turned = landed + aircraft["turn"] + legs[leg]["extra_turn"]
-                ready = max(turned, aircraft["available"])
-                leaves = self._departure(tail, leg, max(ready, wanted))
-                if leaves is None and wanted > ready:
-                    leaves = self._departure(tail, leg, ready)
-                if leaves is not None:
-                    strings.setdefault(tail, []).append((leg, leaves, follows))
-                    wanted = leaves
-            if rotations[tail]:
-                heapq.heappush(queue, (max(rotations[tail][-1][0], wanted), tail))
-        return strings
-
-    def _departure(self, tail: int, leg: int, time: int) -> int | None:
-        """Takes the first possible minute from `time` on."""
-        block = int(self._network.legs[leg]["block"])
-        groundings = owned(self._network.groundings, tail).tolist()
-        for _, start, end in owned(self._network.windows, leg).tolist():
-            time = max(int(time), start)
-            while time < end:
-                waits = [to for _, since, to in groundings if time < to and time + block > since]
-                slots = self._slots_used(leg, time)
-                waits += [ends for slot, ends in slots if not self._slots_left[slot]]
-                if not waits:
-                    self._slots_left[[slot for slot, _ in slots]] -= 1
-                    return time
-                time = max(waits)
-        return None
-
-    def _slots_used(self, leg: int, time: int) -> list[tuple[int, int]]:
-        """Each slot that this departure needs, and the first departure that would not."""
-        slots, flight = self._network.slots, self._network.legs[leg]
-        if not len(slots):
-            return []
-        shift = slots["arrivals"] * flight["block"]
-        here = slots["airport"] == np.where(
-            slots["arrivals"], flight["destination"], flight["origin"]
-        )
-        used = np.flatnonzero(
-            here & (slots["start"] <= time + shift) & (time + shift < slots["end"])
-        )
-        return [(int(slot), int(slots["end"][slot] - shift[slot])) for slot in used]
+def _strings(network: Network, flights: Array) -> Paths:
+    in_time = flights[np.lexsort((flights["leg"], flights["time"]))]
+    rotations = grouped(in_time, len(network.aircraft))
+    visits = np.full(3 * len(flights), NONE, np.int32).view(path_tools.VISIT)
+    _fly(network, rotations, visits, network.slots["limit"].copy())
+    flown = visits["leg"] != NONE
+    sizes = np.bincount(rotations.items["owner"][flown])
+    return path_tools.paths_of(np.flatnonzero(sizes), sizes[sizes > 0], visits[flown])
 
 
-class _Loader:
-    def __init__(self, network: Network, strings: dict[int, list[Visit]]) -> None:
-        self._network = network
-        legs = network.legs
-        self._flown: dict[int, tuple[int, int]] = {}
-        self._room = legs["room"].tolist()
-        for leg in np.flatnonzero(legs["fixed"] & (legs["earliest"] <= legs["latest"])).tolist():
-            self._flown[leg] = int(legs["earliest"][leg]), int(legs["follows"][leg])
-        for tail, visits in strings.items():
-            for leg, time, follows in visits:
-                self._flown[leg] = time, follows
-                self._room[leg] = int(network.aircraft["capacity"][tail])
-        self._legs = legs[["origin", "destination", "block", "takes_cargo", "truck"]].tolist()
-        self._orders = network.orders.tolist()
+@kernel
+def _fly(network: Network, rotations: Groups, visits: Array, slots_left: Array) -> None:
+    """Aircraft take turns in time order, so that slots go to whoever is ready first."""
+    flights, fleet_size, queued = rotations.items, len(network.aircraft), 0
+    queue, last_flown = np.empty(fleet_size, HEAP_ENTRY), np.full(fleet_size, NONE)
+    for tail in range(fleet_size):
+        first = rotations.starts[tail]
+        if first < rotations.starts[tail + 1]:
+            heap_push(queue, queued, float(wide(flights[first].time) * fleet_size + tail), first)
+            queued += 1
+    while queued:
+        number = heap_pop(queue, queued)
+        queued -= 1
+        tail, leg, wanted = flights[number].owner, flights[number].leg, wide(flights[number].time)
+        aircraft, follows = network.aircraft[tail], wide(len(network.legs) + tail)
+        airport, landed = aircraft.airport, wide(aircraft.arrives)
+        if last_flown[tail] != NONE:
+            before = visits[last_flown[tail]]
+            follows, airport = wide(before.leg), network.legs[before.leg].destination
+            landed = before.time + network.legs[before.leg].block
+        if network.legs[leg].origin == airport and network.allowed[tail, leg]:
+            ready = max(landed + aircraft.turn + network.legs[leg].extra_turn, aircraft.available)
+            for earliest in (max(ready, wanted), ready):
+                leaves = _departure(network, slots_left, tail, leg, earliest)
+                if leaves != NEVER:
+                    visit, wanted, last_flown[tail] = visits[number], leaves, number
+                    visit.leg, visit.time, visit.follows = leg, leaves, follows
+                    break
+        if number + 1 < rotations.starts[tail + 1]:
+            due = max(flights[number + 1].time, wanted)
+            heap_push(queue, queued, float(due * fleet_size + tail), number + 1)
+            queued += 1
 
-    def load(
-        self, cargo: list[tuple[int, Sequence[int], int]]
-    ) -> Iterator[tuple[int, list[Visit], int]]:
-        """Cargo that is already aboard keeps its place first, then the dearest to cancel."""
-        orders = self._network.orders
-        left, together = orders["ulds"].tolist(), orders["together"].tolist()
-        rank = np.argsort(np.lexsort((-orders["cancel_cost"], orders["aboard"] == NONE))).tolist()
-        for order, legs, ulds in sorted(cargo, key=lambda share: rank[share[0]]):
-            visits = self._journey(order, legs)
-            ulds = min(ulds, left[order], *(self._room[leg] for leg in legs)) if visits else 0
-            if ulds and (ulds == orders["ulds"][order] or not together[order]):
-                left[order] -= ulds
-                for leg in legs:
-                    self._room[leg] -= ulds
-                yield order, visits, ulds
 
-    def _journey(self, order: int, legs: Sequence[int]) -> list[Visit]:
-        """The visits, or none if the itinerary does not work."""
-        hub, visits = self._network.hub, list[Visit]()
-        airport, goal, _, ready, _, deadline, aboard, *_ = self._orders[order]
-        previous = NONE if aboard == NONE else len(self._legs) + aboard
-        on_ground, landed = aboard == NONE, 0
-        for leg in legs:
-            origin, destination, block, takes_cargo, truck = self._legs[leg]
-            if leg not in self._flown or origin != airport or not takes_cargo:
-                return []
-            time, follows = self._flown[leg]
-            if time >= ready and (on_ground or truck or hub[airport]):
-                visits.append((leg, time, NONE))
-            elif follows == previous != NONE:
-                visits.append((leg, time, follows))
-            else:
-                return []
-            airport, previous, on_ground, landed = destination, leg, truck, time + block
-            ready = landed + self._network.transfer
-        return visits if airport == goal and landed <= deadline else []
+@inner
+def _departure(network: Network, slots_left: Array, tail: int, number: int, time: int) -> int:
+    """Takes the first possible minute from `time` on, or gives NEVER."""
+    leg, windows, groundings = network.legs[number], network.windows, network.groundings
+    for window in range(windows.starts[number], windows.starts[number + 1]):
+        time = max(time, windows.items[window].start)
+        while time < windows.items[window].end:
+            free = time
+            for grounding in groundings.items[
+                groundings.starts[tail] : groundings.starts[tail + 1]
+            ]:
+                if time < grounding.end and time + leg.block > grounding.start:
+                    free = max(free, grounding.end)
+            for position in range(len(slots_left)):
+                slot = network.slots[position]
+                if not slots_left[position] and _needs(slot, leg, time):
+                    free = max(free, slot.end - slot.arrivals * leg.block)
+            if free == time:
+                for position in range(len(slots_left)):
+                    slots_left[position] -= _needs(network.slots[position], leg, time)
+                return time
+            time = free
+    return NEVER
+
+
+@inner
+def _needs(slot: Row, leg: Row, time: int) -> bool:
+    here = slot.airport == (leg.destination if slot.arrivals else leg.origin)
+    return bool(here and slot.start <= time + slot.arrivals * leg.block < slot.end)
+
+
+def _itineraries(network: Network, strings: Paths, intention: Intention) -> tuple[Paths, Array]:
+    """Cargo that is already aboard keeps its place first, then the dearest to cancel."""
+    legs, orders, wanted = network.legs, network.orders, intention.cargo
+    flown = np.empty(len(legs), path_tools.VISIT)
+    running = legs["fixed"] & (legs["earliest"] <= legs["latest"])
+    flown["time"], flown["follows"] = np.where(running, legs["earliest"], NEVER), legs["follows"]
+    flown[strings.visits["leg"]] = strings.visits
+    room = room_left(network, strings, np.ones(len(strings.heads))).astype(np.int64)
+    rank = np.argsort(np.lexsort((-orders["cancel_cost"], orders["aboard"] == NONE)))
+    turn = np.argsort(rank[wanted.heads["owner"] - len(network.aircraft)], kind="stable")
+    cargo, ulds = path_tools.take(wanted, turn), intention.ulds[turn].astype(np.int64)
+    _load(network, flown, room, cargo, ulds)
+    return path_tools.take(cargo, np.flatnonzero(ulds)), ulds[ulds > 0]
+
+
+@kernel
+def _load(network: Network, flown: Array, room: Array, cargo: Paths, ulds: Array) -> None:
+    """Fills in each itinerary's visits, and cuts its ULDs to what fits."""
+    carried = np.zeros(len(network.orders), np.int64)
+    for number in range(len(ulds)):
+        head = cargo.heads[number]
+        visits = cargo.visits[head.first : head.first + head.size]
+        index = head.owner - len(network.aircraft)
+        order = network.orders[index]
+        count = min(ulds[number], order.ulds - carried[index])
+        for visit in visits:
+            count = min(count, room[visit.leg])
+        if not _connects(network, flown, order, visits) or (order.together and count < order.ulds):
+            count = 0
+        ulds[number] = count
+        carried[index] += count
+        for visit in visits:
+            room[visit.leg] -= count
+
+
+@inner
+def _connects(network: Network, flown: Array, order: Row, visits: Array) -> bool:
+    airport, ready, landed, on_ground = order.origin, wide(order.ready), 0, order.aboard == NONE
+    previous = NONE if on_ground else len(network.legs) + order.aboard
+    for visit in visits:
+        leg, actual = network.legs[visit.leg], flown[visit.leg]
+        if actual.time == NEVER or leg.origin != airport or not leg.takes_cargo:
+            return False
+        visit.time, visit.follows = actual.time, NONE
+        if actual.time < ready or not (on_ground or leg.truck or network.hub[airport]):
+            if previous == NONE or actual.follows != previous:
+                return False
+            visit.follows = previous
+        airport, previous, on_ground = leg.destination, wide(visit.leg), leg.truck
+        landed = actual.time + leg.block
+        ready = landed + network.transfer
+    return len(visits) > 0 and bool(airport == order.destination and landed <= order.deadline)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 from tailswap_solver._checker import check
-from tailswap_solver._crg.decoding import plan_of
+from tailswap_solver._crg.decoding import Decoder
 from tailswap_solver._crg.encoding import Encoding
 from tailswap_solver._crg.network import NONE
 from tailswap_solver._crg.paths import Recovery, assignment
@@ -20,9 +20,9 @@ _BOUND_INTERVAL = 0.05
 _NAMES_SHOWN = 10
 
 
-def checked_plan(encoding: Encoding, recovery: Recovery) -> Plan:
-    plan = plan_of(encoding, recovery)
-    verdict = check(encoding.problem, plan)
+def checked_plan(decoder: Decoder, recovery: Recovery) -> Plan:
+    plan = decoder.plan_of(recovery)
+    verdict = check(decoder.encoding.problem, plan)
     if not verdict.ok:
         raise CheckFailedError(f"the solver made a broken plan: {verdict.violations[0]}")
     if not math.isclose(verdict.cost.total, recovery.cost, rel_tol=1e-9, abs_tol=0.01):
@@ -58,16 +58,16 @@ def no_plan(encoding: Encoding, nearest: Recovery, *, proven: bool) -> NoPlanErr
 
 class Reporter:
     def __init__(
-        self, encoding: Encoding, began: float, listener: Callable[[Progress], None] | None
+        self, decoder: Decoder, began: float, listener: Callable[[Progress], None] | None
     ) -> None:
-        self._encoding, self._began, self._listener = encoding, began, listener
+        self._decoder, self._began, self._listener = decoder, began, listener
         self._latest: tuple[Recovery, Plan] | None = None
         self._bound = 0.0
         self._next_plan = self._next_bound = 0.0
 
     def plan(self, best: Recovery, bound: float, info: SolveInfo) -> Plan:
         if self._latest is None or self._latest[0] is not best:
-            self._latest = best, checked_plan(self._encoding, best)
+            self._latest = best, checked_plan(self._decoder, best)
         plan = self._latest[1]
         # Rounded down, so that what is shown is still proven.
         bound = plan.total_cost if bound >= best.cost else math.floor(bound * 1e4 + 1e-4) / 1e4

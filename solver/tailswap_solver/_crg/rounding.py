@@ -2,34 +2,43 @@
 
 import numpy as np
 
+from tailswap_solver._crg import paths as path_tools
+from tailswap_solver._crg.kernel import kernel
 from tailswap_solver._crg.network import Array, Network
 from tailswap_solver._crg.paths import Paths, Recovery
-from tailswap_solver._crg.repair import Intention, repair
+from tailswap_solver._crg.repair import Intention, flights_of, repair
+
+_LEAST_SHARE = 0.05
 
 
 def rounded(network: Network, paths: Paths, amounts: Array) -> Recovery:
     """Each aircraft's strongest string that is still free, and the cargo that fits on those."""
-    fleet_size, visits = len(network.aircraft), paths.visits.tolist()
-    intention, taken, busy, later = Intention([], []), set[int](), set[int](), []
-    heads = paths.heads.tolist()
-    for index in np.argsort(-amounts, kind="stable").tolist():
-        owner, first, size, _ = heads[index]
-        route = visits[first : first + size]
-        legs = [leg for leg, _, _ in route]
-        if owner >= fleet_size:
-            intention.cargo.append((owner - fleet_size, legs, int(amounts[index] + 0.9)))
-        elif owner not in busy and amounts[index] > 0.05:
-            if taken.isdisjoint(legs) and len(set(legs)) == size:
-                busy.add(owner)
-                taken.update(legs)
-                intention.flights.extend((time, leg, owner) for leg, time, _ in route)
-            else:
-                later.append((owner, route))
-    for owner, route in later:
-        if owner not in busy:
-            busy.add(owner)
-            for leg, time, _ in route:
-                if leg not in taken:
-                    taken.add(leg)
-                    intention.flights.append((time, leg, owner))
-    return repair(network, intention)
+    strongest = np.argsort(-amounts, kind="stable")
+    flies = paths.heads["owner"][strongest] < len(network.aircraft)
+    strings = path_tools.take(paths, strongest[flies & (amounts[strongest] > _LEAST_SHARE)])
+    chosen = _choose(strings, len(network.aircraft), len(network.legs))
+    cargo = strongest[~flies]
+    ulds = (amounts[cargo] + 0.9).astype(np.int64)
+    flights = flights_of(network, strings)[chosen]
+    return repair(network, Intention(flights, path_tools.take(paths, cargo), ulds))
+
+
+@kernel
+def _choose(strings: Paths, fleet_size: int, leg_count: int) -> Array:
+    """By visit: whether to fly it. An aircraft with no free string takes what is left of one."""
+    busy, taken = np.zeros(fleet_size, np.bool_), np.zeros(leg_count, np.bool_)
+    chosen = np.zeros(len(strings.visits), np.bool_)
+    for whole in (True, False):
+        for head in strings.heads:
+            if busy[head.owner]:
+                continue
+            count = 0
+            for position in range(head.first, head.first + head.size):
+                leg = strings.visits[position].leg
+                chosen[position], taken[leg] = not taken[leg], True
+                count += chosen[position]
+            busy[head.owner] = count == head.size or not whole
+            for position in range(head.first, head.first + head.size):
+                if chosen[position] and not busy[head.owner]:
+                    chosen[position] = taken[strings.visits[position].leg] = False
+    return chosen

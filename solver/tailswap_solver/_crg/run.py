@@ -8,28 +8,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailswap_solver._crg import decoding, warm
 from tailswap_solver._crg import paths as path_tools
 from tailswap_solver._crg.cargo_pricing import ANY_CONNECTION
+from tailswap_solver._crg.decoding import Decoder
 from tailswap_solver._crg.effort import Effort, OutOfTimeError
 from tailswap_solver._crg.encoding import Encoding
 from tailswap_solver._crg.focus import SCHEDULED_ONLY, newly_short
 from tailswap_solver._crg.frontier import Tree
 from tailswap_solver._crg.guide import Guide
 from tailswap_solver._crg.incumbent import Incumbent
+from tailswap_solver._crg.intentions import intention_in_force, intention_of
 from tailswap_solver._crg.method import ASCENT_FROM, Method
 from tailswap_solver._crg.neighbourhoods import Neighbourhoods
-from tailswap_solver._crg.network import Network
+from tailswap_solver._crg.network import Array, Network
 from tailswap_solver._crg.paths import Recovery
 from tailswap_solver._crg.pricing import Pricer
 from tailswap_solver._crg.reach import reach_of
-from tailswap_solver._crg.repair import repair
+from tailswap_solver._crg.repair import Intention, repair
 from tailswap_solver._crg.reporting import Reporter, no_plan
 from tailswap_solver._crg.search import Search
 from tailswap_solver._crg.sequential import solve_in_turn
 from tailswap_solver._crg.teamwork import run_both
 from tailswap_solver._crg.tidy import without_free_swaps
-from tailswap_solver._crg.trouble import nearest_to_trouble, order_costs
+from tailswap_solver._crg.trouble import nearest_to_trouble, worth_a_part
+from tailswap_solver._crg.warm import Memory, Recall
 from tailswap_solver._plan import Plan, SolveInfo
 from tailswap_solver._problem import Problem
 from tailswap_solver._result import Progress, Result, Statistics
@@ -45,7 +47,7 @@ class Options:
     time_limit: float = math.inf
     gap: float = 0.0
     valid_inequality: bool = True
-    memory: warm.Memory | None = None
+    memory: Memory | None = None
     start_plan: Plan | None = None
     on_progress: Callable[[Progress], None] | None = None
     should_stop: Callable[[], bool] | None = None
@@ -57,11 +59,15 @@ class Run:
     def __init__(self, problem: Problem, options: Options) -> None:
         self._options, self._began = options, time.perf_counter()
         self._effort = Effort(self._poll, self._began + options.time_limit)
+        memory = options.memory
         with self._effort.phase("first_plan"):
             self._encoding = Encoding(problem)
             self._network = self._encoding.network
-            self._incumbent = Incumbent(self._network, self._first_plan(), options.gap)
-        self._reporter = Reporter(self._encoding, self._began, options.on_progress)
+            in_force = intention_in_force(self._encoding)
+            self._recall = memory and Recall(memory, self._encoding, in_force)
+            self._incumbent = Incumbent(self._network, self._first_plan(in_force), options.gap)
+        self._decoder = Decoder(self._encoding, memory.decoder if memory else None)
+        self._reporter = Reporter(self._decoder, self._began, options.on_progress)
         short = SCHEDULED_ONLY if options.method == "heur-crg" else ANY_CONNECTION
         self._method = Method(
             reach_of(self._network), short, options.valid_inequality, options.ascent_from
@@ -73,9 +79,11 @@ class Run:
         self._earlier: Tree | None = None
 
     def solve(self) -> Result:
-        if self._options.memory:
+        if self._recall:
             with self._effort.phase("warm_start"):
-                self._earlier = warm.recall(self._options.memory, self._encoding, self._generation)
+                self._earlier = self._recall.load(self._generation)
+                self._generation.start_from(self._earlier.root)
+                self._generation.focus.delay_guide()
         with suppress(OutOfTimeError):
             self._effort.poll()
             if self._options.method == "sequential":
@@ -90,12 +98,13 @@ class Run:
                 self._together()
         return self._result()
 
-    def _first_plan(self) -> Recovery:
-        options, encoding = self._options, self._encoding
-        plans = options.start_plan, options.memory and options.memory.plan
-        intentions = [decoding.intention_in_force(encoding)]
-        intentions += [decoding.intention_of(encoding, plan) for plan in plans if plan]
-        recoveries = [repair(self._network, intention) for intention in intentions]
+    def _first_plan(self, in_force: Intention) -> Recovery:
+        options, recoveries = self._options, [repair(self._network, in_force)]
+        if options.start_plan:
+            intention = intention_of(self._encoding, options.start_plan, in_force)
+            recoveries.append(repair(self._network, intention))
+        if self._recall:
+            recoveries.append(self._recall.recovery)
         if options.method == "heur-crg":
             recoveries = [_without_new_short_stays(self._network, each) for each in recoveries]
         return min(recoveries, key=lambda recovery: recovery.cost)
@@ -103,10 +112,13 @@ class Run:
     def _together(self) -> None:
         generation, incumbent, network = self._generation, self._incumbent, self._network
         proves = not self._method.short.filtered
-        self._search = self._method.search(generation, incumbent, proves=proves)
-        self._search.earlier = self._earlier
-        neighbourhoods = Neighbourhoods(network, self._method, incumbent, self._effort)
-        self._solve_troubled_part(big=neighbourhoods.big)
+        self._search = self._method.search(
+            generation, incumbent, proves=proves, earlier=self._earlier
+        )
+        self._rebook()
+        neighbourhoods = Neighbourhoods(
+            network, self._method, incumbent, self._effort, self._troubled_aircraft()
+        )
         run_both(self._search, neighbourhoods, self._options.threads)
         if not proves:
             generation.restrict(network, (), self._search.root)
@@ -115,23 +127,26 @@ class Run:
             )
             incumbent.prove(unfiltered.price(network, generation.centre, ANY_CONNECTION).value)
 
-    def _solve_troubled_part(self, *, big: bool) -> None:
-        """A guide chooses its aircraft. With none, a rule does, which pays only on big networks."""
-        guide, best = self._options.guide, self._incumbent.best
+    def _rebook(self) -> None:
+        """Finds room on the first plan's flights for cargo that is new, or has lost its place."""
+        best = self._incumbent.best
+        if self._recall and len(orders := self._recall.newly_offloaded(best)):
+            free = np.zeros(0, np.int64), orders
+            self._incumbent.offer(
+                self._method.solve_part(self._network, best, free, self._effort, 1)
+            )
+
+    def _troubled_aircraft(self) -> Array | None:
+        """Those to solve for first. A guide chooses them, or failing that a rule."""
+        guide, memory, best = self._options.guide, self._options.memory, self._incumbent.best
         with self._effort.phase("guide" if guide else "first_plan"):
             tails = guide.begin(self._network, best) if guide else None
-            if tails is None and big:
-                tails = nearest_to_trouble(self._network, best)
-        if tails is None or not len(tails) or self._incumbent.good_enough():
-            return
-        # A part is solved from cold, which a warm start beats unless much has gone wrong since.
-        memory = self._options.memory
-        if memory and best.cost <= _MUCH_WORSE * memory.plan.total_cost:
-            return
-        free = tails, np.flatnonzero(order_costs(self._network, best))
-        effort = self._effort.within(0.25)
-        by_plunge = self._method._replace(ascent_from=0)
-        self._incumbent.offer(by_plunge.solve_part(self._network, best, free, effort, nodes=1))
+            # A part is solved from cold, which a warm start beats unless much has gone wrong since.
+            if memory and best.cost <= _MUCH_WORSE * memory.best.cost:
+                return None
+            if tails is None and worth_a_part(self._network, best):
+                return nearest_to_trouble(self._network, best)
+        return tails
 
     def _poll(self) -> bool:
         """Reports progress, always from the caller's thread, and says whether to stop."""
@@ -175,9 +190,8 @@ class Run:
         )
         if self._options.guide and search:
             self._options.guide.finish(best)
-        root = search.root if search else generation.position
-        tree = search.tree() if search else Tree(root.centre, [], 0.0)
-        return Result(plan, statistics, warm.remember(self._encoding, plan, generation, root, tree))
+        tree = search.tree() if search else Tree(generation.position, [], 0.0)
+        return Result(plan, statistics, Memory(self._decoder, best, generation.pool, tree))
 
 
 def _without_new_short_stays(network: Network, recovery: Recovery) -> Recovery:

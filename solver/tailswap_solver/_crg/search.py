@@ -7,7 +7,7 @@ from tailswap_solver._crg import branching, loading
 from tailswap_solver._crg import paths as path_tools
 from tailswap_solver._crg.branching import Candidate
 from tailswap_solver._crg.effort import Effort
-from tailswap_solver._crg.frontier import Frontier, Node, Tree
+from tailswap_solver._crg.frontier import Frontier, Leaf, Node, Tree
 from tailswap_solver._crg.generation import Generation
 from tailswap_solver._crg.incumbent import Incumbent
 from tailswap_solver._crg.master import Relaxation
@@ -20,13 +20,15 @@ from tailswap_solver._crg.stalling import Stalling
 
 _MAX_PENALTY = 1e13
 # A root that has had this share of the time makes way for a plunge, and is taken up again after.
-_ROOT_SHARE = 0.35
+_ROOT_SHARE = 0.5
 # Each pass of ascent: how near it must come to the LP's value, and the least share to branch on.
 _PASSES = ((0.1, 0.05), (0.02, 0.01))
 # The simplex method alone does best with its duals all but free.
 _FREE_DUALS = 1000.0
 _CLOSE = 0.05
 _WARM_GAP = 0.1
+# An earlier tree is taken up while the root's gap is within these multiples of what it was.
+_MOST_SHRINKAGE, _MOST_GROWTH = 0.6, 3.0
 
 
 class Search:
@@ -37,16 +39,17 @@ class Search:
         reload_cargo: Callable[[Recovery], Recovery] | None,
         *,
         proves: bool,
+        earlier: Tree | None,
     ) -> None:
         """With a way to reload a rounded plan's cargo, nodes are bounded by ascent first.
 
-        `proves` says that the tree's bounds hold for the incumbent's problem.
+        `proves` says that the tree's bounds hold for the incumbent's problem. `earlier` is the tree
+        of the last solve, whose plan has been searched for already.
         """
         self._generation, self._incumbent, self._network = generation, incumbent, generation.network
         self._reload_cargo, self._proves = reload_cargo, proves
         self._frontier, self._pseudocosts = Frontier(generation.position), Pseudocosts()
-        self.earlier: Tree | None = None
-        """The tree of the last solve, whose plan has been searched for already."""
+        self._earlier = earlier
         self._plunged = False
         self.planned = threading.Event()
         """Set once the root has had its try at a plan."""
@@ -61,7 +64,7 @@ class Search:
         return self._generation.effort
 
     def tree(self) -> Tree:
-        return Tree(self.root.centre, self._frontier.leaves(), self._root_gap())
+        return Tree(self.root, self._frontier.leaves(), self._root_gap())
 
     def step(self) -> None:
         """Bounds one node, and splits it if it may still hold a better plan."""
@@ -69,8 +72,6 @@ class Search:
         assert node is not None
         generation.effort.counts["nodes"] += 1
         generation.restrict(self._network, node.decisions, node.start)
-        if node.decisions and not node.moved and self.earlier:
-            generation.try_drift(self.earlier.root, self.root.centre)
         before = node.bound
         try:
             candidates = self._bound_roughly(node) if self._reload_cargo else []
@@ -87,18 +88,23 @@ class Search:
         self._publish()
 
     def _branch(self, node: Node, candidates: list[Candidate]) -> None:
-        start, cutoff, earlier = self._generation.position, self._incumbent.cutoff(), self.earlier
-        if node.bound >= cutoff or not candidates:
-            self._frontier.close(node, start.centre, cutoff)
-        elif not node.decisions and earlier and self._is_like(earlier):
-            self._frontier.graft(node, start, earlier.leaves, cutoff)
+        start, cutoff = self._generation.position, self._incumbent.cutoff()
+        if node.bound < cutoff and (leaves := self._leaves_to_graft(node, _MOST_GROWTH)):
+            self._plunged, self._earlier = True, None
+            self._frontier.graft(node, leaves, cutoff)
+        elif node.bound >= cutoff or not candidates:
+            self._frontier.close(node, start, cutoff)
         else:
             choice, share, _ = max(candidates, key=self._pseudocosts.score)
             self._frontier.split(node, choice, share, start, cutoff)
 
-    def _is_like(self, earlier: Tree) -> bool:
-        """Whether the root leaves about as much to prove as it did for an earlier tree."""
-        return len(earlier.leaves) > 1 and 0.6 * earlier.gap <= self._root_gap() <= 3 * earlier.gap
+    def _leaves_to_graft(self, node: Node, growth: float) -> list[Leaf]:
+        """The earlier tree's, if this is the root and leaves about as much to prove as it did."""
+        earlier = self._earlier
+        if node.decisions or not earlier or len(earlier.leaves) < 2:
+            return []
+        alike = _MOST_SHRINKAGE * earlier.gap <= self._root_gap() <= growth * earlier.gap + 1e-3
+        return earlier.leaves if alike else []
 
     def _root_gap(self) -> float:
         return self._incumbent.best.cost - self.root_bound
@@ -108,7 +114,8 @@ class Search:
             self._incumbent.prove(min(self._frontier.bound, self._incumbent.best.cost))
 
     def _done_with(self, node: Node) -> bool:
-        return node.bound >= self._incumbent.cutoff() or self._incumbent.good_enough()
+        cut_off = node.bound >= self._incumbent.cutoff() or self._incumbent.good_enough()
+        return cut_off or bool(self._leaves_to_graft(node, growth=1))
 
     def _raise(self, node: Node, bound: float) -> bool:
         node.bound = max(node.bound, bound)
@@ -125,7 +132,7 @@ class Search:
         stalling, candidates = Stalling(generation, self._incumbent), list[Candidate]()
         for care, least_share in _PASSES:
             for bound in rounds:
-                if self._raise(node, bound):
+                if self._raise(node, bound) or self._closed_by_rounding(node):
                     return []
                 if stalling.after(bound, care) or patience.seconds_left < 0:
                     break
@@ -141,12 +148,19 @@ class Search:
                 break
         return candidates
 
+    def _closed_by_rounding(self, node: Node) -> bool:
+        """The root's solution is often whole, or nearly, long before its bound has stalled."""
+        if not node.decisions:
+            self._incumbent.offer(rounded(self._network, *self._generation.fractional()))
+        return self._done_with(node)
+
     def _plunge(self) -> bool:
         """Looks for a plan from the root. Says whether the root must be taken up again."""
         generation, self._plunged = self._generation, True
         generation.focus.dismiss_guide()
-        self._incumbent.offer(rounded(self._network, *generation.fractional()))
-        if self.earlier and self._root_gap() <= max(_WARM_GAP * self.root_bound, self.earlier.gap):
+        if self._earlier and self._root_gap() <= max(
+            _WARM_GAP * self.root_bound, self._earlier.gap
+        ):
             return False
         if recovery := plunge(self._network, generation, self._incumbent):
             self._offer_rounded(recovery)

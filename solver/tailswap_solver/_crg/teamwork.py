@@ -28,7 +28,7 @@ def run_both(search: Search, neighbourhoods: Neighbourhoods, threads: int) -> No
             neighbourhoods.improve(done.is_set)
 
     def help_out(spare_core: Executor) -> None:
-        done.wait(_HEAD_START)
+        done.wait(0 if neighbourhoods.has_first_part else _HEAD_START)
         if neighbourhoods.big:
             # Only the root sees long chains of swaps, so it gets both cores until it has plunged.
             improve_until(began + _FIRST_SECONDS)
@@ -54,6 +54,12 @@ def _in_turn(search: Search, neighbourhoods: Neighbourhoods, share: float) -> No
         search.effort.poll()
         return False
 
+    if share and neighbourhoods.has_first_part:
+        # The root of a big network is one long step, which a short limit may not outlast.
+        end = time.perf_counter() + min(_FIRST_SECONDS, search.effort.seconds_left / 2)
+        while neighbourhoods.wanted and time.perf_counter() < end:
+            neighbourhoods.improve(stop)
+            search.effort.poll()
     began, spent = time.perf_counter() + _HEAD_START, 0.0
     while not search.finished:
         now = time.perf_counter()

@@ -6,18 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from tailswap_solver._crg import paths as path_tools
-from tailswap_solver._crg.network import NONE, Array, Network
+from tailswap_solver._crg.network import NONE, Array, Network, is_big
 from tailswap_solver._crg.paths import Recovery
 
 # Solving a larger part first takes nearly as long as solving the whole.
 _LARGEST_SHARE = 0.35
+# With more in trouble, many small neighbourhoods gain more in the time than one large part.
+_MOST_AIRCRAFT = 100
 _LEAST_INVOLVEMENT = 0.02
 _MOST_TROUBLED_LEGS = 100
 _DAY = 24 * 60
-_FOR_EVER = 10**7
+FOR_EVER = 10**7
 
 
-class _Stays(NamedTuple):
+class Spells(NamedTuple):
     """Every spell on the ground: before each leg flown, and after each aircraft's last."""
 
     tail: Array
@@ -46,7 +48,7 @@ def aircraft_features(network: Network, first: Recovery) -> dict[str, Array]:
     def by_tail(values: Array) -> Array:
         return np.bincount(keeper + 1, values, fleet_size + 1)[1:]
 
-    stays = _stays(network, first, tails, times)
+    stays = spells_on_the_ground(network, first, tails, times)
     troubled = by_tail(trouble) > 0
     flights = by_tail(tails != NONE)
     return {
@@ -67,6 +69,11 @@ def involvement(features: dict[str, Array]) -> Array:
     return total
 
 
+def worth_a_part(network: Network, first: Recovery) -> bool:
+    """A smaller network is solved whole so soon that solving a part first only delays it."""
+    return first.cost > 0 and is_big(network)
+
+
 def nearest_to_trouble(network: Network, first: Recovery) -> Array:
     """The aircraft that recovery will probably touch, by a rule with no learning."""
     features = aircraft_features(network, first)
@@ -77,7 +84,8 @@ def most_involved(scores: Array, features: dict[str, Array]) -> Array:
     """The aircraft that score over a half. Of equals, those nearest to the trouble come first."""
     ranked = np.lexsort((-involvement(features), -scores))
     ranked = ranked[: math.ceil(_LARGEST_SHARE * len(scores))]
-    return np.sort(ranked[scores[ranked] > 0.5])
+    chosen = np.sort(ranked[scores[ranked] > 0.5])
+    return chosen if len(chosen) <= _MOST_AIRCRAFT else chosen[:0]
 
 
 def order_costs(network: Network, recovery: Recovery) -> Array:
@@ -104,7 +112,7 @@ def _trouble(network: Network, first: Recovery, tails: Array, times: Array) -> t
     return flying / total, cargo / total
 
 
-def _stays(network: Network, first: Recovery, tails: Array, times: Array) -> _Stays:
+def spells_on_the_ground(network: Network, first: Recovery, tails: Array, times: Array) -> Spells:
     legs, aircraft, paths = network.legs, network.aircraft, first.paths
     visits = paths.visits[paths.heads["owner"][path_tools.path_of_visits(paths)] < len(aircraft)]
     flier = tails[visits["leg"]]
@@ -112,18 +120,18 @@ def _stays(network: Network, first: Recovery, tails: Array, times: Array) -> _St
     ready = np.concatenate([turned, aircraft["available"]])
     done = aircraft["available"].astype(np.int64)
     np.maximum.at(done, flier, turned[visits["leg"]])
-    return _Stays(
+    return Spells(
         tail=np.concatenate([flier, np.arange(len(aircraft))]),
         airport=np.concatenate(
             [legs["origin"][visits["leg"]], path_tools.final_airports(network, paths)]
         ),
         ready=np.concatenate([ready[visits["follows"]], done]),
-        leaves=np.concatenate([visits["time"], np.full(len(aircraft), _FOR_EVER)]),
+        leaves=np.concatenate([visits["time"], np.full(len(aircraft), FOR_EVER)]),
     )
 
 
 def _help_offered(
-    network: Network, stays: _Stays, trouble: Array, keeper: Array, times: Array, kind: str
+    network: Network, stays: Spells, trouble: Array, keeper: Array, times: Array, kind: str
 ) -> dict[str, Array]:
     """How well placed each aircraft is to take over another's troubled flights."""
     legs, aircraft = network.legs, network.aircraft
