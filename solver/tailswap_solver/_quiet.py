@@ -9,8 +9,20 @@ from contextlib import contextmanager, suppress
 
 _lock = threading.Lock()
 _libc = ctypes.CDLL(None) if os.name == "posix" else ctypes.CDLL("ucrtbase")
+_turn = threading.RLock()
 _users = 0
 _original = -1
+
+
+@contextmanager
+def turn_at_stdout() -> Iterator[None]:
+    """Keeps a short silence and a caller's printing apart. Neither waits long for the other."""
+    taken = _turn.acquire(timeout=1)
+    try:
+        yield
+    finally:
+        if taken:
+            _turn.release()
 
 
 @contextmanager

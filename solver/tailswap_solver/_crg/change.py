@@ -15,13 +15,18 @@ from tailswap_solver._crg.times import NEVER
 
 
 class Change:
-    """New numbers by old. Each table ends with a NONE, so that NONE maps to itself."""
+    """New numbers by old. What has gone is NONE, and so is what was NONE."""
 
     def __init__(self, old: Encoding, new: Encoding, flown: Paths) -> None:
         """Legs that have gone are taken to have been flown as in `flown`."""
         self._network = new.network
         self.legs = _renamed(old.leg_index, new.leg_index)
         self.minutes = new.timetable.minute(old.problem.now)
+        self.end_positions = _renamed(*(_end_positions(each) for each in (old, new)))
+        slots = {key: number for number, key in _slots(new, 0)}
+        self.slots = np.array(
+            [slots.get(key, NONE) for _, key in sorted(_slots(old, self.minutes))], np.int64
+        )
         self._tails = _renamed(old.aircraft_index, new.aircraft_index)
         self._orders = _renamed(old.order_index, new.order_index)
         self._followed = self._what_is_followed(flown)
@@ -122,6 +127,22 @@ class Change:
 
 def _renamed(old: dict[Any, int], new: dict[Any, int]) -> Array:
     return np.array([*(new.get(name, NONE) for name in old), NONE], np.int64)
+
+
+def _end_positions(encoding: Encoding) -> dict[str, int]:
+    return {end.id: number for number, end in enumerate(encoding.problem.end_positions)}
+
+
+def _slots(encoding: Encoding, minutes: int) -> list[tuple[int, tuple[str, bool, int]]]:
+    """Each slot's number and name. Of two limits on one period, the tighter comes last."""
+    slots, airports = encoding.network.slots, encoding.problem.airports
+    order = np.argsort(-slots["limit"], kind="stable")
+    return [
+        (number, (airports[airport].code, arrivals, end + minutes))
+        for number, (airport, arrivals, _, end, _) in zip(
+            order.tolist(), slots[order].tolist(), strict=True
+        )
+    ]
 
 
 def _lineage(old: Encoding, new: Encoding, renamed: Array) -> tuple[Array, Array]:

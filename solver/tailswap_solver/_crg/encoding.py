@@ -15,7 +15,6 @@ from tailswap_solver._problem import (
     AirportRestricted,
     FerryRoute,
     Flight,
-    Order,
     PartnerLeg,
     Problem,
 )
@@ -70,7 +69,7 @@ class Encoding:
         return Network(
             legs=legs,
             aircraft=aircraft,
-            orders=np.array([self._order(order) for order in problem.orders], net.ORDER),
+            orders=self._orders(),
             hub=np.array([airport.hub for airport in problem.airports], bool),
             capacities=np.array([fleet.capacity for fleet in problem.fleets], np.int32),
             allowed=allowed,
@@ -176,20 +175,24 @@ class Encoding:
             fields["fly_cost"] += costs.flight_retime
         return fields
 
-    def _order(self, order: Order) -> tuple[Any, ...]:
-        costs = self.problem.costs
-        return (
-            self.airport_index[order.origin],
-            self.airport_index[order.destination],
-            order.ulds,
-            self._minute(order.ready_at),
-            self._minute(order.due_at),
-            self._minute(order.deadline, NEVER),
-            self.aircraft_index[order.aboard] if order.aboard else NONE,
-            order.keep_together,
-            _either(order.cancel_cost, costs.cargo_cancel),
-            _either(order.delay_cost_per_hour, costs.cargo_delay_per_hour) / 60,
-        )
+    def _orders(self) -> Array:
+        costs, airports, minute = self.problem.costs, self.airport_index, self.timetable.minute
+        rows = [
+            (
+                airports[order.origin],
+                airports[order.destination],
+                order.ulds,
+                minute(order.ready_at),
+                minute(order.due_at),
+                minute(order.deadline) if order.deadline else NEVER,
+                self.aircraft_index[order.aboard] if order.aboard else NONE,
+                order.keep_together,
+                _either(order.cancel_cost, costs.cargo_cancel),
+                _either(order.delay_cost_per_hour, costs.cargo_delay_per_hour) / 60,
+            )
+            for order in self.problem.orders
+        ]
+        return np.array(rows, net.ORDER)
 
     def _groundings(self) -> Array:
         rows = [

@@ -10,7 +10,7 @@ from tailswap_solver._crg import paths as path_tools
 from tailswap_solver._crg.branching import WHOLE
 from tailswap_solver._crg.network import NONE, Array, Network
 from tailswap_solver._crg.paths import Paths, Recovery
-from tailswap_solver._quiet import silenced_stdout
+from tailswap_solver._quiet import silenced_stdout, turn_at_stdout
 
 _MAX_SECONDS = 0.5
 _MAX_NODES = 200
@@ -86,7 +86,7 @@ def _best_load(network: Network, options: Paths, room: Array) -> Array:
     lots, fleet_size = _lot_sizes(network, options).tolist(), len(network.aircraft)
     if not lots:
         return np.zeros(0, np.int64)
-    with _cbc_lock, silenced_stdout():
+    with _cbc_lock, turn_at_stdout(), silenced_stdout():
         model = mip.Model(solver_name=mip.CBC)
         model.verbose, model.threads = 0, 1
         by_order, by_leg, taken = defaultdict(list), defaultdict(list), []

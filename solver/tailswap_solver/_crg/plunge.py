@@ -44,6 +44,7 @@ def plunge(network: Network, generation: Generation, incumbent: Incumbent) -> Re
                     return None
                 if stalling.after(value, care=0.3):
                     break
+            incumbent.offer(rounded(network, *generation.fractional()))
             now = time.perf_counter()
             quota = max(_LEAST_QUOTA, 2 * (now - began) / max(deadline - now, 1e-3))
         return rounded(network, *generation.fractional())

@@ -12,6 +12,7 @@ from tailswap_solver._crg.paths import Recovery, assignment
 from tailswap_solver._errors import CheckFailedError, NoPlanError, quote
 from tailswap_solver._plan import Plan, SolveInfo
 from tailswap_solver._problem import Flight
+from tailswap_solver._quiet import turn_at_stdout
 from tailswap_solver._result import Progress
 
 # Checking a big plan takes a while, so reports are spaced to take at most this share of the time.
@@ -86,7 +87,8 @@ class Reporter:
         ):
             plan = self.plan(best, bound, info())
             self._bound = bound
-            self._listener(Progress(now - self._began, plan.total_cost, plan.lower_bound, plan))
+            with turn_at_stdout():
+                self._listener(Progress(now - self._began, plan.total_cost, plan.lower_bound, plan))
             self._next_plan = now + (time.perf_counter() - now) / _REPORTING_SHARE
         elif self._latest and bound > self._bound and (final or now >= self._next_bound):
             cost, self._bound, self._next_bound = (
@@ -94,4 +96,5 @@ class Reporter:
                 bound,
                 now + _BOUND_INTERVAL,
             )
-            self._listener(Progress(now - self._began, cost, min(bound, cost), None))
+            with turn_at_stdout():
+                self._listener(Progress(now - self._began, cost, min(bound, cost), None))

@@ -1,6 +1,8 @@
 """Branch and price: the tree of nodes, and the bound that it proves."""
 
+import math
 import threading
+import time
 from collections.abc import Callable
 
 from tailswap_solver._crg import branching, loading
@@ -11,6 +13,7 @@ from tailswap_solver._crg.frontier import Frontier, Leaf, Node, Tree
 from tailswap_solver._crg.generation import Generation
 from tailswap_solver._crg.incumbent import Incumbent
 from tailswap_solver._crg.master import Relaxation
+from tailswap_solver._crg.network import is_big
 from tailswap_solver._crg.paths import Recovery
 from tailswap_solver._crg.plunge import plunge
 from tailswap_solver._crg.pseudocosts import Pseudocosts
@@ -21,6 +24,7 @@ from tailswap_solver._crg.stalling import Stalling
 _MAX_PENALTY = 1e13
 # A root that has had this share of the time makes way for a plunge, and is taken up again after.
 _ROOT_SHARE = 0.5
+_ROUNDS_ON_A_BIG_NETWORK = 60
 # Each pass of ascent: how near it must come to the LP's value, and the least share to branch on.
 _PASSES = ((0.1, 0.05), (0.02, 0.01))
 # The simplex method alone does best with its duals all but free.
@@ -49,8 +53,8 @@ class Search:
         self._generation, self._incumbent, self._network = generation, incumbent, generation.network
         self._reload_cargo, self._proves = reload_cargo, proves
         self._frontier, self._pseudocosts = Frontier(generation.position), Pseudocosts()
-        self._earlier = earlier
-        self._plunged = False
+        self._earlier, self._grafts = earlier, list[Leaf]()
+        self._began, self._plunge_due = time.perf_counter(), True
         self.planned = threading.Event()
         """Set once the root has had its try at a plan."""
         self.root_bound, self.root = 0.0, generation.position
@@ -80,6 +84,7 @@ class Search:
         except SimplexError:
             candidates = []
         generation.focus.dismiss_guide()
+        self._plunge_due = False
         self.planned.set()
         if node.moved:
             gain = min(node.bound, self._incumbent.cutoff()) - before
@@ -89,22 +94,23 @@ class Search:
 
     def _branch(self, node: Node, candidates: list[Candidate]) -> None:
         start, cutoff = self._generation.position, self._incumbent.cutoff()
-        if node.bound < cutoff and (leaves := self._leaves_to_graft(node, _MOST_GROWTH)):
-            self._plunged, self._earlier = True, None
-            self._frontier.graft(node, leaves, cutoff)
+        if node.bound < cutoff and self._takes_grafts(node, _MOST_GROWTH):
+            self._frontier.graft(node, self._grafts, cutoff)
+            self._earlier, self._grafts = None, []
         elif node.bound >= cutoff or not candidates:
             self._frontier.close(node, start, cutoff)
         else:
             choice, share, _ = max(candidates, key=self._pseudocosts.score)
             self._frontier.split(node, choice, share, start, cutoff)
 
-    def _leaves_to_graft(self, node: Node, growth: float) -> list[Leaf]:
-        """The earlier tree's, if this is the root and leaves about as much to prove as it did."""
+    def _takes_grafts(self, node: Node, growth: float) -> bool:
+        """Whether this is the root, and has left about as much to prove as an earlier tree's."""
         earlier = self._earlier
-        if node.decisions or not earlier or len(earlier.leaves) < 2:
-            return []
-        alike = _MOST_SHRINKAGE * earlier.gap <= self._root_gap() <= growth * earlier.gap + 1e-3
-        return earlier.leaves if alike else []
+        if earlier and len(earlier.leaves) > 1 and not node.decisions:
+            least, most = _MOST_SHRINKAGE * earlier.gap, growth * earlier.gap + 1e-3
+            # Once chosen they stay, though another thread may find a plan that narrows the gap.
+            self._grafts = earlier.leaves if least <= self._root_gap() <= most else self._grafts
+        return bool(self._grafts)
 
     def _root_gap(self) -> float:
         return self._incumbent.best.cost - self.root_bound
@@ -115,7 +121,7 @@ class Search:
 
     def _done_with(self, node: Node) -> bool:
         cut_off = node.bound >= self._incumbent.cutoff() or self._incumbent.good_enough()
-        return cut_off or bool(self._leaves_to_graft(node, growth=1))
+        return cut_off or self._takes_grafts(node, growth=1)
 
     def _raise(self, node: Node, bound: float) -> bool:
         node.bound = max(node.bound, bound)
@@ -126,17 +132,15 @@ class Search:
 
     def _bound_roughly(self, node: Node) -> list[Candidate]:
         """Raises the node's bound by ascent, and lists the questions that are clearly open."""
-        generation, effort = self._generation, self._generation.effort
-        patience = effort.within(1.0 if self._plunged else _ROOT_SHARE)
-        rounds = generation.ascend()
-        stalling, candidates = Stalling(generation, self._incumbent), list[Candidate]()
+        generation, stalling = self._generation, self._stalling()
+        rounds, candidates = generation.ascend(), list[Candidate]()
         for care, least_share in _PASSES:
             for bound in rounds:
                 if self._raise(node, bound) or self._closed_by_rounding(node):
                     return []
-                if stalling.after(bound, care) or patience.seconds_left < 0:
+                if stalling.after(bound, care):
                     break
-            if not self._plunged and self._plunge():
+            if self._plunge_due and self._plunge(hurried=stalling.hurried):
                 return [] if self._done_with(node) else self._bound_roughly(node)
             paths, amounts = generation.fractional()
             candidates = list(
@@ -148,23 +152,32 @@ class Search:
                 break
         return candidates
 
+    def _stalling(self) -> Stalling:
+        if not self._plunge_due:
+            return Stalling(self._generation, self._incumbent)
+        waited_for = is_big(self._network) and not self.planned.is_set()
+        seconds = _ROOT_SHARE * self.effort.seconds_left
+        rounds = _ROUNDS_ON_A_BIG_NETWORK if waited_for else math.inf
+        return Stalling(self._generation, self._incumbent, seconds, rounds)
+
     def _closed_by_rounding(self, node: Node) -> bool:
         """The root's solution is often whole, or nearly, long before its bound has stalled."""
         if not node.decisions:
             self._incumbent.offer(rounded(self._network, *self._generation.fractional()))
         return self._done_with(node)
 
-    def _plunge(self) -> bool:
+    def _plunge(self, *, hurried: bool) -> bool:
         """Looks for a plan from the root. Says whether the root must be taken up again."""
-        generation, self._plunged = self._generation, True
+        generation, earlier, self._plunge_due = self._generation, self._earlier, False
         generation.focus.dismiss_guide()
-        if self._earlier and self._root_gap() <= max(
-            _WARM_GAP * self.root_bound, self._earlier.gap
-        ):
+        if earlier and self._root_gap() <= max(_WARM_GAP * self.root_bound, earlier.gap):
             return False
         if recovery := plunge(self._network, generation, self._incumbent):
             self._offer_rounded(recovery)
         self.planned.set()
+        # A better root gives a better plan, if there is time to do it all again.
+        spent = time.perf_counter() - self._began
+        self._plunge_due = hurried and self.effort.seconds_left > 2 * spent
         generation.restrict(self._network, (), self.root)
         return True
 

@@ -1,5 +1,8 @@
 """When an ascent has gone far enough."""
 
+import math
+import time
+
 from tailswap_solver._crg.generation import Generation
 from tailswap_solver._crg.incumbent import Incumbent
 
@@ -9,9 +12,21 @@ _LARGEST_GAP = 0.02
 
 
 class Stalling:
-    def __init__(self, generation: Generation, incumbent: Incumbent) -> None:
+    def __init__(
+        self,
+        generation: Generation,
+        incumbent: Incumbent,
+        seconds: float = math.inf,
+        rounds: float = math.inf,
+    ) -> None:
+        """An ascent that takes more `seconds` or `rounds` than these is stopped anyway."""
         self._generation, self._incumbent = generation, incumbent
+        self._deadline, self._most_rounds = time.perf_counter() + seconds, rounds
         self._bounds: list[float] = []
+
+    @property
+    def hurried(self) -> bool:
+        return time.perf_counter() > self._deadline or len(self._bounds) > self._most_rounds
 
     def after(self, bound: float, care: float) -> bool:
         """Whether what is left to gain is under `care` of the way to the cutoff."""
@@ -21,8 +36,8 @@ class Stalling:
         met = abs(self._generation.ascent.headroom - bound) < little
         if met and self._gain(max(_WINDOW, self._generation.focus.cycle)) <= 2 * little:
             return True
-        return self._gain(_PATIENCE) <= little / 2
+        return self._gain(_PATIENCE) <= little / 2 or self.hurried
 
     def _gain(self, rounds: int) -> float:
         bounds = self._bounds
-        return bounds[-1] - bounds[-1 - rounds] if len(bounds) > rounds else float("inf")
+        return bounds[-1] - bounds[-1 - rounds] if len(bounds) > rounds else math.inf

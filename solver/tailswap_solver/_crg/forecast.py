@@ -1,0 +1,103 @@
+"""Guesses the new duals from the old. Any guess is safe: pricing says what it proves.
+
+Duals that proved the last plan the best mostly prove the same of that plan made to work, once
+each flight's dual has risen by as much as that flight now costs its aircraft more.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tailswap_solver._crg import paths as path_tools
+from tailswap_solver._crg.change import Change
+from tailswap_solver._crg.network import NONE, Array, Network, grouped
+from tailswap_solver._crg.paths import Recovery
+from tailswap_solver._crg.pool import Pool
+from tailswap_solver._crg.rows import CAPACITY, Rows, reduced_costs, slot_rows
+
+
+class Side(NamedTuple):
+    """One solve's model and plan."""
+
+    network: Network
+    pool: Pool
+    recovery: Recovery
+
+
+class Forecast:
+    def __init__(self, change: Change, old: Side, new: Side, centres: list[Array]) -> None:
+        """Adds to the new pool each row that has a dual in any of these old centres."""
+        self._old, self._new = old, new
+        self._before, self._after = _Flying(old), _Flying(new)
+        old_legs = np.flatnonzero(change.legs != NONE)
+        both = self._before.flown[old_legs] & self._after.flown[change.legs[old_legs]]
+        self._old_flown, self._flown = old_legs[both], change.legs[old_legs[both]]
+        capacity = self._carry_rows(change, centres)
+        self.rows_reused = len(capacity[0])
+        covers = (
+            old.network.legs["cover_row"][old_legs],
+            new.network.legs["cover_row"][change.legs[old_legs]],
+        )
+        ends, slots = (
+            np.flatnonzero(kept != NONE) for kept in (change.end_positions, change.slots)
+        )
+        pairs = (
+            [rows[np.minimum(*covers) != NONE] for rows in covers],
+            [
+                old.pool.owner_rows.stop + ends,
+                new.pool.owner_rows.stop + change.end_positions[ends],
+            ],
+            [_slot_rows(old)[slots], _slot_rows(new)[change.slots[slots]]],
+            capacity,
+        )
+        self._sources, self._targets = np.concatenate(pairs, axis=1)
+
+    def _carry_rows(self, change: Change, centres: list[Array]) -> list[Array]:
+        """Their numbers in the two models. A flight that has slipped takes its spans along."""
+        old, new = self._old.pool, self._new.pool
+        charged = np.zeros(len(old.rows.heads), bool)
+        for centre in centres:
+            charged[np.flatnonzero(centre[old.offset :])] = True
+        numbers = np.flatnonzero(charged & (old.rows.heads["kind"] == CAPACITY))
+        slips = np.zeros(len(self._new.network.legs), np.int64)
+        was = self._before.times[self._old_flown] + change.minutes
+        slips[self._flown] = self._after.times[self._flown] - was
+        rows, kept = change.rows(Rows(old.rows.heads[numbers], old.rows.orders), slips)
+        return [old.offset + numbers[kept], new.offset + new.add_rows(rows)]
+
+    def guesses(self, centre: Array) -> tuple[Array, Array | None]:
+        """Duals that follow the plan's costs, and the old ones as they were, if those differ."""
+        was = self._old.pool.padded(centre)
+        kept = self._new.pool.padded(np.bincount(self._targets, was[self._sources]))
+        dearer = self._after.net_costs(kept)[self._flown]
+        dearer -= self._before.net_costs(was)[self._old_flown]
+        following = kept.copy()
+        following[self._new.network.legs["cover_row"][self._flown]] += dearer
+        return following, kept if np.abs(dearer).max(initial=0) > 1e-6 else None
+
+
+class _Flying:
+    """A plan's flights, each as a string of its own."""
+
+    def __init__(self, side: Side) -> None:
+        self._network, self._pool = side.network, side.pool
+        network, paths, fleet_size = side.network, side.recovery.paths, len(side.network.aircraft)
+        tails, self.times = path_tools.assignment(network, paths)
+        self.flown = tails != NONE
+        visits = paths.visits[paths.heads["owner"][path_tools.path_of_visits(paths)] < fleet_size]
+        singles = path_tools.paths_of(tails[visits["leg"]], np.ones(len(visits), int), visits)
+        no_maintenance = grouped(network.maintenance.items[:0], fleet_size)
+        self._singles = path_tools.with_costs(network._replace(maintenance=no_maintenance), singles)
+
+    def net_costs(self, duals: Array) -> Array:
+        """By leg: what flying it costs its aircraft, less what it earns from generated rows."""
+        pool, singles = self._pool, self._singles
+        index = pool.index(np.flatnonzero(duals[pool.offset :]))
+        tolls = np.concatenate([np.zeros(pool.offset), duals[pool.offset :]])
+        everyone = np.ones(len(singles.heads), bool)
+        costs = reduced_costs(self._network, index, singles, everyone, tolls)
+        return np.bincount(singles.visits["leg"], costs, len(self._network.legs)).astype(float)
+
+
+def _slot_rows(side: Side) -> Array:
+    return side.pool.offset + side.pool.add_rows(slot_rows(side.network))
