@@ -23,12 +23,6 @@ Leg = Flight | FerryRoute | PartnerLeg
 LegKey = str | tuple[str, str]
 """A flight's or partner leg's id, or a ferry's two ends."""
 
-_LEG_DEFAULTS = dict.fromkeys(net.LEG.names or (), 0) | {
-    "planned": NONE,
-    "follows": NONE,
-    "kept_time": -NEVER,
-}
-
 
 class Encoding:
     """A problem, its network, and the index of each name in it."""
@@ -114,22 +108,32 @@ class Encoding:
         return allowed
 
     def _legs(self, aircraft: Array, allowed: Array) -> tuple[Array, Array]:
-        rows, windows = [], []
-        for index, leg in enumerate(self.legs):
-            fields, spans = self._leg(leg)
-            origin = self.airport_index[leg.origin]
-            fields = _LEG_DEFAULTS | fields
-            fields["extra_turn"] += self.problem.airports[origin].extra_turn_minutes
-            fields.update(
-                origin=origin,
-                destination=self.airport_index[leg.destination],
-                block=leg.block_minutes,
-                earliest=spans[0][0] if spans else NEVER,
-                latest=spans[-1][1] - 1 if spans else -NEVER,
-            )
-            rows.append(tuple(fields.values()))
-            windows += [(index, *span) for span in spans]
-        legs = np.array(rows, net.LEG)
+        problem, airports = self.problem, self.airport_index
+        spans = [self._windows(leg) for leg in self.legs]
+        legs = net.table(
+            net.LEG,
+            len(self.legs),
+            origin=[airports[leg.origin] for leg in self.legs],
+            destination=[airports[leg.destination] for leg in self.legs],
+            block=[leg.block_minutes for leg in self.legs],
+            earliest=[own[0][0] if own else NEVER for own in spans],
+            latest=[own[-1][1] - 1 if own else -NEVER for own in spans],
+            planned=NONE,
+            follows=NONE,
+            kept_time=-NEVER,
+        )
+        for kind, columns_of in (
+            (Flight, self._flight_columns),
+            (FerryRoute, _ferry_columns),
+            (PartnerLeg, self._partner_columns),
+        ):
+            if numbers := [number for number, leg in enumerate(self.legs) if isinstance(leg, kind)]:
+                rows = np.array(numbers)
+                for name, values in columns_of([self.legs[number] for number in numbers]).items():
+                    legs[name][rows] = values
+        at_airport = np.array([airport.extra_turn_minutes for airport in problem.airports], int)
+        legs["extra_turn"] += at_airport[legs["origin"]]
+        windows = [(number, *span) for number, own in enumerate(spans) for span in own]
         turns = np.full(len(legs), NEVER)
         for index, fleet in enumerate(self.problem.fleets):
             flies = allowed[aircraft["fleet"] == index].any(axis=0)
@@ -139,41 +143,43 @@ class Encoding:
         net.number_cover_rows(legs)
         return legs, np.array(windows, net.WINDOW)
 
-    def _leg(self, leg: Leg) -> tuple[dict[str, Any], list[Span]]:
-        if isinstance(leg, FerryRoute):
-            return {"fly_cost": leg.cost}, self.timetable.ferry_windows(leg)
+    def _windows(self, leg: Leg) -> list[Span]:
         if isinstance(leg, Flight):
-            return self._flight(leg), self.timetable.flight_windows(leg)
-        fields = {
-            "departure": self._minute(leg.departure),
+            return self.timetable.flight_windows(leg)
+        if isinstance(leg, FerryRoute):
+            return self.timetable.ferry_windows(leg)
+        return self.timetable.partner_windows(leg)
+
+    def _flight_columns(self, flights: list[Any]) -> dict[str, Any]:
+        costs, minute = self.problem.costs, self.timetable.minute
+        kept = [flight.in_force and flight.in_force.departure for flight in flights]
+        retime = np.array([costs.flight_retime if time else 0.0 for time in kept])
+        # Flying a flight that is cancelled in force is a change, and so is cancelling any other.
+        revive = np.array([costs.flight_retime * bool(each.in_force) for each in flights]) - retime
+        return {
+            "departure": [minute(flight.departure) for flight in flights],
+            "kept_time": [minute(time) if time else -NEVER for time in kept],
+            "extra_turn": [flight.extra_turn_minutes for flight in flights],
+            "planned": [self.aircraft_index[flight.aircraft] for flight in flights],
+            "must_fly": [bool(each.lock and each.lock.cancelled is False) for each in flights],
+            "takes_cargo": [not flight.ferry for flight in flights],
+            "cancel_cost": retime
+            + [_either(each.cancel_cost, costs.flight_cancel) for each in flights],
+            "fly_cost": revive + [flight.ferry_cost for flight in flights],
+            "swap_cost": [_either(flight.swap_cost, costs.aircraft_swap) for flight in flights],
+            "minute_cost": costs.flight_delay_per_hour / 60,
+            "retime_cost": retime,
+        }
+
+    def _partner_columns(self, legs: list[Any]) -> dict[str, Any]:
+        return {
+            "departure": [self.timetable.minute(leg.departure) for leg in legs],
             "fixed": True,
             "takes_cargo": True,
-            "truck": leg.mode == "truck",
-            "room": leg.capacity,
-            "uld_cost": leg.cost_per_uld,
+            "truck": [leg.mode == "truck" for leg in legs],
+            "room": [leg.capacity for leg in legs],
+            "uld_cost": [leg.cost_per_uld for leg in legs],
         }
-        return fields, self.timetable.partner_windows(leg)
-
-    def _flight(self, flight: Flight) -> dict[str, Any]:
-        costs = self.problem.costs
-        fields: dict[str, Any] = {
-            "departure": self._minute(flight.departure),
-            "extra_turn": flight.extra_turn_minutes,
-            "planned": self.aircraft_index[flight.aircraft],
-            "must_fly": flight.lock is not None and flight.lock.cancelled is False,
-            "takes_cargo": not flight.ferry,
-            "cancel_cost": _either(flight.cancel_cost, costs.flight_cancel),
-            "fly_cost": flight.ferry_cost,
-            "swap_cost": _either(flight.swap_cost, costs.aircraft_swap),
-            "minute_cost": costs.flight_delay_per_hour / 60,
-        }
-        if flight.in_force and flight.in_force.departure:
-            fields["kept_time"] = self._minute(flight.in_force.departure)
-            fields["retime_cost"] = costs.flight_retime
-            fields["cancel_cost"] += costs.flight_retime
-        elif flight.in_force:
-            fields["fly_cost"] += costs.flight_retime
-        return fields
 
     def _orders(self) -> Array:
         costs, airports, minute = self.problem.costs, self.airport_index, self.timetable.minute
@@ -233,6 +239,10 @@ class Encoding:
                 for begins, count in wanted.items():
                     if limit is not None and count > limit:
                         yield airport, arrivals, begins, min(begins + period, end), limit
+
+
+def _ferry_columns(routes: list[Any]) -> dict[str, Any]:
+    return {"fly_cost": [route.cost for route in routes]}
 
 
 def _leg_key(leg: Leg) -> LegKey:

@@ -80,10 +80,10 @@ class Frontier:
         if likely.bound > lowest + _DIVE * (cutoff - lowest):
             self.current = heapq.heappushpop(self._open, likely)
 
-    def graft(self, root: Node, leaves: list[Leaf], cutoff: float) -> None:
-        """Splits the root as an earlier search did."""
-        for decisions, position in leaves:
-            heapq.heappush(self._open, Node(root.bound, next(self._ages), decisions, position))
+    def graft(self, leaves: list[tuple[float, Leaf]], cutoff: float) -> None:
+        """Replaces the root by leaves with bounds of their own."""
+        for bound, (decisions, position) in leaves:
+            heapq.heappush(self._open, Node(bound, next(self._ages), decisions, position))
         self._take_lowest(cutoff)
 
     def _take_lowest(self, cutoff: float) -> None:

@@ -114,6 +114,13 @@ class Generation:
             effort.counts["iterations"] += 1
             yield bound
 
+    def first_bound(self, enough: float) -> float:
+        """What the starting duals prove, with no step taken."""
+        for priced in self._price_start():
+            if priced.value >= enough:
+                break
+        return priced.value
+
     def _price_start(self) -> Iterator[Priced]:
         """Prices the centre, and then its rival, which takes its place if it proves more."""
         scope, rival, self._rival = self.focus.scope(proving=True), self._rival, None

@@ -129,8 +129,7 @@ def renumbering(kept: Array, size: int) -> Array:
 
 def ranges(starts: Array, counts: Array) -> Array:
     """The indices of several runs, one after another."""
-    offsets = np.cumsum(counts) - counts
-    result: Array = np.repeat(starts - offsets, counts) + np.arange(counts.sum())
+    result: Array = (starts + counts - counts.cumsum()).repeat(counts) + np.arange(counts.sum())
     return result
 
 

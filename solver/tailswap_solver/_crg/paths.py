@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailswap_solver._crg.kernel import inner, kernel, wide
-from tailswap_solver._crg.network import NONE, Array, Network, ranges, record, table
+from tailswap_solver._crg.network import NONE, Array, Network, record, table
 
 # The owner is an aircraft's index, or the number of aircraft plus an order's index.
 PATH = record(owner="i4", first="i4", size="i4", cost="f8")
@@ -49,7 +49,19 @@ def paths_from(owners: Sequence[int], routes: Sequence[Sequence[Visit]]) -> Path
 
 def take(paths: Paths, which: Array) -> Paths:
     heads = paths.heads.take(which)
-    return _laid_out(heads, paths.visits.take(ranges(heads["first"], heads["size"])))
+    visits = np.empty(heads["size"].sum(), VISIT)
+    _gather(heads, paths.visits, visits)
+    return Paths(heads, visits)
+
+
+@kernel
+def _gather(heads: Array, source: Array, visits: Array) -> None:
+    size = 0
+    for head in heads:
+        for step in range(head.size):
+            visits[size + step] = source[head.first + step]
+        head.first = size
+        size += head.size
 
 
 def join(parts: Iterable[Paths]) -> Paths:
@@ -63,7 +75,7 @@ def concatenate(arrays: Sequence[Array]) -> Array:
 
 
 def _laid_out(heads: Array, visits: Array) -> Paths:
-    heads["first"] = np.cumsum(heads["size"]) - heads["size"]
+    heads["first"] = heads["size"].cumsum() - heads["size"]
     return Paths(heads, visits)
 
 
@@ -81,7 +93,7 @@ def fingerprints(paths: Paths) -> Array:
 
 
 def path_of_visits(paths: Paths) -> Array:
-    return np.repeat(np.arange(len(paths.heads)), paths.heads["size"])
+    return np.arange(len(paths.heads)).repeat(paths.heads["size"])
 
 
 def last_visits(paths: Paths) -> Array:
@@ -149,13 +161,14 @@ def idle_costs(network: Network) -> Array:
     return with_costs(network, idle).heads["cost"]
 
 
+@kernel
 def assignment(network: Network, paths: Paths) -> tuple[Array, Array]:
     """The tail and the departure of each leg, from whole strings. NONE where none flies it."""
-    owner = paths.heads["owner"][path_of_visits(paths)]
-    flown = owner < len(network.aircraft)
-    tails, times = np.full((2, len(network.legs)), NONE)
-    tails[paths.visits["leg"][flown]] = owner[flown]
-    times[paths.visits["leg"][flown]] = paths.visits["time"][flown]
+    tails, times = np.full(len(network.legs), NONE), np.full(len(network.legs), NONE)
+    for head in paths.heads:
+        if head.owner < len(network.aircraft):
+            for visit in paths.visits[head.first :][: head.size]:
+                tails[visit.leg], times[visit.leg] = head.owner, visit.time
     return tails, times
 
 
@@ -180,13 +193,15 @@ def recovery_of(network: Network, paths: Paths, amounts: Array) -> Recovery:
     fleet_size = len(network.aircraft)
     served = np.bincount(paths.heads["owner"], amounts, fleet_size + len(orders))
     cancelled = (assignment(network, paths)[0] == NONE) & ~legs["fixed"]
-    there = standing(ends, final_airports(network, paths), network.aircraft["fleet"])
     cost = (
         paths.heads["cost"] @ amounts
         + legs["cancel_cost"][cancelled].sum()
-        + idle_costs(network) @ (1 - served[:fleet_size])
         + orders["cancel_cost"] @ (orders["ulds"] - served[fleet_size:])
-        + ends["cost"] @ np.maximum(ends["count"] - there, 0)
     )
+    if len(network.maintenance.items):
+        cost += idle_costs(network) @ (1 - served[:fleet_size])
+    if len(ends):
+        there = standing(ends, final_airports(network, paths), network.aircraft["fleet"])
+        cost += ends["cost"] @ np.maximum(ends["count"] - there, 0)
     broken_lock = (cancelled & legs["must_fly"]).any()
     return Recovery(paths, amounts, np.inf if broken_lock else float(cost))

@@ -190,7 +190,7 @@ class Run:
         )
         if self._options.guide and search:
             self._options.guide.finish(best)
-        tree = search.tree() if search else Tree(generation.position, [], 0.0)
+        tree = search.tree() if search else self._earlier or Tree(generation.position, [], 0.0)
         return Result(plan, statistics, Memory(self._decoder, best, generation.pool, tree))
 
 

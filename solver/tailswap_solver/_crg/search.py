@@ -11,6 +11,7 @@ from tailswap_solver._crg.branching import Candidate
 from tailswap_solver._crg.effort import Effort
 from tailswap_solver._crg.frontier import Frontier, Leaf, Node, Tree
 from tailswap_solver._crg.generation import Generation
+from tailswap_solver._crg.grafting import grafts
 from tailswap_solver._crg.incumbent import Incumbent
 from tailswap_solver._crg.master import Relaxation
 from tailswap_solver._crg.network import is_big
@@ -68,6 +69,9 @@ class Search:
         return self._generation.effort
 
     def tree(self) -> Tree:
+        """One that was stopped at its root hands the earlier leaves on."""
+        if self._earlier:
+            return self._earlier._replace(root=self.root)
         return Tree(self.root, self._frontier.leaves(), self._root_gap())
 
     def step(self) -> None:
@@ -90,13 +94,14 @@ class Search:
             gain = min(node.bound, self._incumbent.cutoff()) - before
             self._pseudocosts.note(node.decisions[-1], node.moved, gain)
         self._branch(node, candidates)
+        self._earlier, self._grafts = None, []
         self._publish()
 
     def _branch(self, node: Node, candidates: list[Candidate]) -> None:
         start, cutoff = self._generation.position, self._incumbent.cutoff()
         if node.bound < cutoff and self._takes_grafts(node, _MOST_GROWTH):
-            self._frontier.graft(node, self._grafts, cutoff)
-            self._earlier, self._grafts = None, []
+            leaves = grafts(self._network, self._generation, self._grafts, node.bound, cutoff)
+            self._frontier.graft(leaves, cutoff)
         elif node.bound >= cutoff or not candidates:
             self._frontier.close(node, start, cutoff)
         else:

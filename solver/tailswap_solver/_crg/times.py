@@ -76,6 +76,8 @@ class Timetable:
         return self._open(leg, max(departure, 0), departure)
 
     def _open(self, leg: Flight | FerryRoute | PartnerLeg, first: int, last: int) -> list[Span]:
+        if not self._closed:
+            return [(first, last + 1)] if first <= last else []
         closed = list(self._closed.get(leg.origin, ()))
         if leg.destination in self._closed:
             block = leg.block_minutes

@@ -59,4 +59,5 @@ class TrustRegion:
 
 
 def _typical(costs: Array) -> float:
-    return float(np.median(costs[costs > 0])) if (costs > 0).any() else 0.0
+    positive = np.sort(costs[costs > 0])
+    return float(positive[len(positive) // 2]) if len(positive) else 0.0
