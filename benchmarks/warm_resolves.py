@@ -1,6 +1,6 @@
 """Warm against cold solves of the problems that one simulated day brings.
 
-python -m benchmarks.warm_resolves [SCHEDULE | FOLDER] [--time-limit SECONDS] [--every N]
+python -m benchmarks.warm_resolves [SCHEDULE | FOLDER] [--time-limit SECONDS] [--seeds N ...]
 
 A folder is one that `tailswap simulate --problems` wrote. The warm solves run as the daemon runs
 them. A cold one gets the same problem and the same limit, with no earlier columns or plan.
@@ -36,6 +36,16 @@ class Race:
         self._warm, self._every = Planner(settings), every
         self._solves = 0
         self.pairs: list[Pair] = []
+
+    def run(self, source: Path | None, scenario: Scenario) -> None:
+        if source and source.is_dir():
+            for path in sorted(source.glob("*.json")):
+                self.solve(read_problem(path))
+            return
+        schedule = read_problem(source) if source else generate_problem(seed=0, **SIZES["large"])
+        world = World(schedule, scenario)
+        for _ in exchanges(world, lambda job: self.solve(job.problem, job.start_plan), Policy()):
+            pass
 
     def solve(self, problem: Problem, start_plan: Plan | None = None) -> Recommendation:
         warm = self._warm.recommend(problem, start_plan=start_plan)
@@ -76,23 +86,21 @@ def main() -> None:
     add("--gap", type=float, default=0)
     add("--threads", type=int, default=2)
     add("--hours", type=float, default=48)
-    add("--seed", type=int, default=0)
+    add("--seeds", type=int, nargs="+", default=[0], help="a day for each, with one median")
     add("--every", type=int, default=1, metavar="N", help="solve only each Nth problem cold too")
     arguments = parser.parse_args()
     source, limit = arguments.source, arguments.time_limit
     settings = SolveSettings(arguments.method, limit, arguments.gap, arguments.threads)
-    race = Race(settings, arguments.every)
-    if source and source.is_dir():
-        for path in sorted(source.glob("*.json")):
-            race.solve(read_problem(path))
-    else:
-        schedule = read_problem(source) if source else generate_problem(seed=0, **SIZES["large"])
-        world = World(schedule, Scenario(arguments.seed, arguments.hours))
-        for _ in exchanges(world, lambda job: race.solve(job.problem, job.start_plan), Policy()):
-            pass
-    print(file=sys.stderr)
-    broken = [pair for pair in race.pairs if pair.broken]
-    print("\n".join(_report("All re-solves", race.pairs, limit)))
+    pairs: list[Pair] = []
+    for seed in arguments.seeds:
+        race = Race(settings, arguments.every)
+        race.run(source, Scenario(seed, arguments.hours))
+        print(file=sys.stderr)
+        if len(arguments.seeds) > 1:
+            print("\n".join(_report(f"The day of seed {seed}", race.pairs, limit)))
+        pairs += race.pairs
+    broken = [pair for pair in pairs if pair.broken]
+    print("\n".join(_report("All re-solves", pairs, limit)))
     print("\n".join(_report("Those of a plan that no longer worked", broken, limit)))
 
 

@@ -1,16 +1,12 @@
-"""Solving whole networks: limits, progress, warm starts, and the parts that only size brings in."""
+"""Solving whole networks: limits, progress, and the parts that only size brings in."""
 
 import math
-from datetime import timedelta
-from random import Random
 
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from tailswap_solver import (
     InputError,
-    NoPlanError,
     check,
     disrupt,
     do_nothing,
@@ -20,22 +16,8 @@ from tailswap_solver import (
     to_data,
 )
 from tailswap_solver._crg.run import Options, Run
-from tests.support.problems import tiny_problem, tiny_problems
-
-CENT = 0.01
-
-
-def network(seed=3, flights=60):
-    return generate_problem(seed=seed, flights=flights, aircraft=flights // 3, orders=2 * flights)
-
-
-def cost_or_none(solver):
-    try:
-        plan = solver().plan
-    except NoPlanError:
-        return None
-    assert plan.gap == 0
-    return pytest.approx(plan.total_cost, abs=CENT)
+from tests.support.problems import tiny_problems
+from tests.support.solving import cost_or_none, network
 
 
 def test_an_undisrupted_schedule_costs_nothing():
@@ -81,56 +63,22 @@ def test_ascent_and_the_simplex_method_prove_the_same_optimum(problem):
     assert cost_or_none(by_ascent.solve) == cost_or_none(lambda: solve(problem))
 
 
-def edited(problem, seed):
-    """The same day a little later, with a flight gone and another case's troubles."""
-    rng, data = Random(seed), to_data(problem)
-    data["now"] = (problem.now + timedelta(minutes=rng.randint(0, 8))).isoformat()
-    gone = rng.choice(data["flights"])["id"]
-    data["flights"] = [row for row in data["flights"] if row["id"] != gone]
-    data["disruptions"] = [row for row in data["disruptions"][1:] if row.get("flight") != gone]
-    for row in data["orders"]:
-        row["flights"] = [name for name in row["flights"] if name != gone]
-        row["ulds"] = max(1, row["ulds"] + rng.randint(-1, 1))
-    for row in data["fleets"]:
-        row["turn_minutes"] = max(0, row["turn_minutes"] + rng.randint(-3, 3))
-        row["capacity"] = max(1, row["capacity"] + rng.randint(-1, 1))
-    return parse_problem(data)
-
-
-@settings(max_examples=80)
-@given(st.integers(0, 10**6), st.booleans())
-def test_a_warm_start_never_changes_the_optimum(seed, unrelated):
-    before = tiny_problem(seed)
-    after = tiny_problem(seed + 1) if unrelated else edited(before, seed)
-    try:
-        memory = solve(before).warm_start
-    except NoPlanError:
-        memory = None
-    warm = cost_or_none(lambda: solve(after, warm_start=memory))
-    assert warm == cost_or_none(lambda: solve(after))
-
-
-def test_a_warm_solve_reuses_its_work_and_is_no_worse_than_the_last_plan():
-    problem = disrupt(network(), seed=1)
-    first = solve(problem)
-    again = solve(problem, warm_start=first.warm_start, time_limit=0).plan
-    assert again.total_cost == first.plan.total_cost < do_nothing(problem).total_cost
-    assert again.solve.warm and again.solve.columns_reused > 0 and again.solve.rows_reused > 0
-
-
-def test_re_solves_do_not_pile_up_columns():
-    problem, memory, reused = disrupt(network(), seed=1), None, []
-    for _ in range(6):
-        result = solve(problem, warm_start=memory, threads=0)
-        memory = result.warm_start
-        reused.append(result.statistics.columns_reused)
-    assert reused[-1] <= 1.2 * reused[1]
-
-
 def test_a_persons_plan_is_a_starting_point():
     problem = disrupt(network(), seed=1)
     best = solve(problem).plan
     assert solve(problem, start_plan=best, time_limit=0).plan.total_cost == best.total_cost
+
+
+def test_one_core_finds_plans_on_a_big_network_before_it_starts_on_the_bound():
+    schedule = generate_problem(seed=3, flights=660, aircraft=165, orders=100)
+    problem, plans = disrupt(schedule, seed=3, kinds=["grounding"]), []
+
+    def note(progress):
+        plans.extend(filter(None, [progress.plan]))
+
+    solve(problem, threads=1, on_progress=note, should_stop=lambda: len(plans) > 1)
+    assert plans[1].total_cost < plans[0].total_cost
+    assert plans[1].lower_bound == 0
 
 
 def test_free_swaps_are_not_proposed_for_nothing():

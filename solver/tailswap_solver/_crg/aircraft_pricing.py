@@ -237,6 +237,20 @@ def _note_unpaid(sweep: _Sweep, own_legs: Array) -> None:
 
 
 @inner
+def _at_best(sweep: _Sweep, tail: int) -> float:
+    """No string of the tail costs less. Far from any trouble, this spares it the sweep."""
+    aircraft, outlook, stays = sweep.network.aircraft[tail], sweep.outlook, sweep.stays
+    ready = max(aircraft.available, aircraft.arrives + aircraft.turn, 0)
+    tick, start = min(ready // outlook.tick, len(sweep.unpaid) - 1), len(sweep.network.legs) + tail
+    least: float = outlook.standing[tick, aircraft.airport]
+    for entry in range(stays.starts[start], stays.starts[start + 1]):
+        leg = sweep.network.legs[stays.legs[entry]]
+        saved = stays.earned[aircraft.fleet, entry] + leg.swap_cost * (leg.planned == tail)
+        least = min(least, from_tick(outlook, stays.legs[entry], tick) - saved)
+    return float(least - sweep.unpaid[tick])
+
+
+@inner
 def _price_all(sweep: _Sweep, tails: Array, limits: Array, events: _Events, count: int) -> None:
     network, stays, fleet = sweep.network, sweep.stays, NONE
     for tail in tails:
@@ -250,8 +264,9 @@ def _price_all(sweep: _Sweep, tails: Array, limits: Array, events: _Events, coun
                 sweep.most_earned[last] = most
         _note_unpaid(sweep, events.own_legs[events.own_starts[tail] : events.own_starts[tail + 1]])
         begin_search(sweep.work, limits[tail])
-        _search(sweep, tail, events.opening, events.opens_at)
-        _keep_best(sweep, tail, count)
+        if _at_best(sweep, tail) < sweep.work.tally[0].limit:
+            _search(sweep, tail, events.opening, events.opens_at)
+            _keep_best(sweep, tail, count)
 
 
 @kernel

@@ -1,0 +1,173 @@
+"""Warm starts: they save work, and never change the answer."""
+
+from datetime import timedelta
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tailswap_solver import NoPlanError, disrupt, do_nothing, parse_problem, solve, to_data
+from tests.support.problems import aircraft, at, flight, order, problem, span, tiny_problem
+from tests.support.solving import cost_or_none, network
+
+
+def edited(case, seed):
+    """The same day a little later, with a flight gone, an order split, and other sizes."""
+    rng, data = Random(seed), to_data(case)
+    data["now"] = (case.now + timedelta(minutes=rng.randint(0, 8))).isoformat()
+    gone = rng.choice(data["flights"])["id"]
+    data["flights"] = [row for row in data["flights"] if row["id"] != gone]
+    data["disruptions"] = [row for row in data["disruptions"][1:] if row.get("flight") != gone]
+    for row in data["orders"]:
+        row["flights"] = [name for name in row["flights"] if name != gone]
+        row["ulds"] = max(1, row["ulds"] + rng.randint(-1, 1))
+    if data["orders"] and rng.random() < 0.5:
+        whole = data["orders"].pop()
+        lot = {"part_of": whole.get("part_of") or whole["id"], "ulds": (whole["ulds"] + 1) // 2}
+        data["orders"] += [whole | lot | {"id": f"{whole['id']}#{n}"} for n in (1, 2)]
+    for row in data["fleets"]:
+        row["turn_minutes"] = max(0, row["turn_minutes"] + rng.randint(-3, 3))
+        row["capacity"] = max(1, row["capacity"] + rng.randint(-1, 1))
+    return parse_problem(data)
+
+
+@settings(max_examples=80)
+@given(st.integers(0, 10**6), st.booleans())
+def test_a_warm_start_never_changes_the_optimum(seed, unrelated):
+    before = tiny_problem(seed)
+    after = tiny_problem(seed + 1) if unrelated else edited(before, seed)
+    try:
+        memory = solve(before).warm_start
+    except NoPlanError:
+        memory = None
+    warm = cost_or_none(lambda: solve(after, warm_start=memory))
+    assert warm == cost_or_none(lambda: solve(after))
+
+
+def test_a_warm_solve_reuses_its_work_and_is_no_worse_than_the_last_plan():
+    case = disrupt(network(), seed=1)
+    first = solve(case)
+    again = solve(case, warm_start=first.warm_start, time_limit=0).plan
+    assert again.total_cost == first.plan.total_cost < do_nothing(case).total_cost
+    assert again.solve.warm and again.solve.columns_reused > 0 and again.solve.rows_reused > 0
+
+
+def test_re_solves_do_not_pile_up_columns():
+    case, memory, reused = disrupt(network(), seed=1), None, []
+    for _ in range(6):
+        result = solve(case, warm_start=memory, threads=0)
+        memory = result.warm_start
+        reused.append(result.statistics.columns_reused)
+    assert reused[-1] <= 1.2 * reused[1]
+
+
+def branching_case():
+    """One whose root does not prove it, and its cold result."""
+    case = disrupt(network(0), seed=1)
+    result = solve(case, threads=0)
+    assert result.statistics.nodes > 3
+    return case, result
+
+
+def test_an_earlier_tree_is_closed_again_without_an_lp():
+    case, first = branching_case()
+    again = solve(case, warm_start=first.warm_start, threads=0)
+    assert (again.plan.total_cost, again.plan.gap) == (first.plan.total_cost, 0)
+    assert again.statistics.iterations == 0
+
+
+def test_a_tree_outlasts_a_solve_that_is_stopped_at_once():
+    case, first = branching_case()
+    stopped = solve(case, warm_start=first.warm_start, time_limit=0)
+    again = solve(case, warm_start=stopped.warm_start, threads=0)
+    assert (again.plan.gap, again.statistics.iterations) == (0, 0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_tree_that_is_handed_down_keeps_every_optimum(seed):
+    case, result = branching_case()
+    rng = Random(seed)
+    for number in range(3):
+        data, late = to_data(case), rng.choice(case.flights)
+        held = (late.departure + timedelta(minutes=rng.randint(10, 200))).isoformat()
+        data["disruptions"].append(
+            {
+                "id": f"L{number}",
+                "type": "flight_delayed",
+                "flight": late.id,
+                "earliest_departure": held,
+            }
+        )
+        rng.choice(data["orders"])["ulds"] += 3
+        case = parse_problem(data)
+        result = solve(case, warm_start=result.warm_start, threads=0)
+        assert result.plan.gap == 0
+        assert result.plan.total_cost == pytest.approx(solve(case).plan.total_cost)
+
+
+def crowded(*disruptions, tails=None, flights=None, orders=None, **more):
+    """Twelve ULDs want an aircraft that holds eight, so its room has a price."""
+    return problem(
+        tails or [aircraft("T1", "AAA", type="B733")],
+        flights or [flight("F1", "AAA", "BBB", 60), flight("F2", "BBB", "CCC", 180)],
+        orders
+        or [
+            order("THROUGH", "AAA", "CCC", 6, ["F1", "F2"], cancel_cost=100),
+            order("LOCAL", "BBB", "CCC", 6, ["F2"]),
+        ],
+        disruptions=list(disruptions),
+        **more,
+    )
+
+
+def test_a_delay_that_leaves_no_choice_is_proven_by_the_last_duals():
+    first = solve(crowded())
+    assert first.plan.total_cost == 4 * 60
+    held = {"id": "D", "type": "flight_delayed", "flight": "F2", "earliest_departure": at(210)}
+    again = solve(crowded(held), warm_start=first.warm_start)
+    assert (again.plan.total_cost, again.plan.gap) == (4 * 60 + 60, 0)
+    assert again.statistics.iterations == 0
+
+
+def test_cargo_that_has_flown_a_leg_and_become_lots_keeps_its_proof():
+    aboard = {"aboard": "T1", "part_of": "THROUGH", "cancel_cost": 100}
+    later = crowded(
+        tails=[aircraft("T1", "BBB", type="B733", arrives_at=at(120))],
+        flights=[flight("F2", "BBB", "CCC", 180)],
+        orders=[
+            order("THROUGH#1", "BBB", "CCC", 4, ready=180, **aboard),
+            order("THROUGH#2", "BBB", "CCC", 2, ready=180, **aboard),
+            order("LOCAL", "BBB", "CCC", 6, ["F2"]),
+        ],
+        costs={"cargo_flight_change": 0},
+    )
+    again = solve(later, warm_start=solve(crowded()).warm_start)
+    assert (again.plan.total_cost, again.plan.gap) == (4 * 60, 0)
+    assert again.statistics.iterations == 0
+
+
+def test_the_duals_of_slots_and_end_positions_are_kept():
+    limit = {"id": "R", "type": "airport_restricted", "airport": "AAA", **span(60, 90)}
+    wanted = {"id": "E", "airport": "HUB", "type": "B752", "count": 1, "shortfall_cost": 500}
+    case = problem(
+        [aircraft("T1", "AAA"), aircraft("T2", "AAA"), aircraft("T3", "HUB")],
+        [
+            flight("F1", "AAA", "BBB", 60),
+            flight("F2", "AAA", "CCC", 60, "T2"),
+            flight("F3", "HUB", "CCC", 60, "T3"),
+        ],
+        disruptions=[limit | {"departures": 1, "period_minutes": 30}],
+        end_positions=[wanted],
+    )
+    again = solve(case, warm_start=solve(case).warm_start)
+    assert (again.plan.total_cost, again.plan.gap) == (60 + 500, 0)
+    assert again.statistics.iterations == 0
+
+
+def test_a_start_plan_keeps_the_rest_of_a_route_whose_first_leg_has_flown():
+    flights = [flight("F1", "AAA", "HUB", 0), flight("F2", "HUB", "BBB", 180)]
+    before = problem([aircraft("T1", "AAA")], flights, [order("O", "AAA", "BBB", 3)])
+    after = problem([aircraft("T1", "HUB", 90)], flights[1:], [order("O", "HUB", "BBB", 3)])
+    plan = solve(after, start_plan=solve(before).plan, time_limit=0).plan
+    assert [share.flights for share in plan.orders[0].itineraries] == [("F2",)]
