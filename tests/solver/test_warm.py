@@ -106,43 +106,31 @@ def test_a_tree_that_is_handed_down_keeps_every_optimum(seed):
         assert result.plan.total_cost == pytest.approx(solve(case).plan.total_cost)
 
 
-def crowded(*disruptions, tails=None, flights=None, orders=None, **more):
-    """Twelve ULDs want an aircraft that holds eight, so its room has a price."""
-    return problem(
-        tails or [aircraft("T1", "AAA", type="B733")],
-        flights or [flight("F1", "AAA", "BBB", 60), flight("F2", "BBB", "CCC", 180)],
-        orders
-        or [
-            order("THROUGH", "AAA", "CCC", 6, ["F1", "F2"], cancel_cost=100),
-            order("LOCAL", "BBB", "CCC", 6, ["F2"]),
-        ],
-        disruptions=list(disruptions),
-        **more,
-    )
-
-
-def test_a_delay_that_leaves_no_choice_is_proven_by_the_last_duals():
-    first = solve(crowded())
-    assert first.plan.total_cost == 4 * 60
-    held = {"id": "D", "type": "flight_delayed", "flight": "F2", "earliest_departure": at(210)}
-    again = solve(crowded(held), warm_start=first.warm_start)
-    assert (again.plan.total_cost, again.plan.gap) == (4 * 60 + 60, 0)
+def test_a_delay_that_leaves_no_choice_is_proven_with_no_new_duals():
+    schedule = network(flights=180)
+    data, last = to_data(schedule), max(schedule.flights, key=lambda each: each.departure)
+    held = (last.departure + timedelta(minutes=30)).isoformat()
+    data["disruptions"] = [
+        {"id": "D", "type": "flight_delayed", "flight": last.id, "earliest_departure": held}
+    ]
+    case = parse_problem(data)
+    again = solve(case, warm_start=solve(schedule).warm_start)
+    assert (again.plan.total_cost, again.plan.gap) == (do_nothing(case).total_cost, 0)
+    assert again.plan.cost.flight_delay == 60
     assert again.statistics.iterations == 0
 
 
 def test_cargo_that_has_flown_a_leg_and_become_lots_keeps_its_proof():
-    aboard = {"aboard": "T1", "part_of": "THROUGH", "cancel_cost": 100}
-    later = crowded(
-        tails=[aircraft("T1", "BBB", type="B733", arrives_at=at(120))],
-        flights=[flight("F2", "BBB", "CCC", 180)],
-        orders=[
-            order("THROUGH#1", "BBB", "CCC", 4, ready=180, **aboard),
-            order("THROUGH#2", "BBB", "CCC", 2, ready=180, **aboard),
-            order("LOCAL", "BBB", "CCC", 6, ["F2"]),
-        ],
-        costs={"cargo_flight_change": 0},
-    )
-    again = solve(later, warm_start=solve(crowded()).warm_start)
+    """Twelve ULDs want an aircraft that holds eight, so its room has a price."""
+    flights = [flight("F1", "AAA", "BBB", 60), flight("F2", "BBB", "CCC", 180)]
+    local = order("LOCAL", "BBB", "CCC", 6, ["F2"])
+    through = order("THROUGH", "AAA", "CCC", 6, ["F1", "F2"], cancel_cost=100)
+    before = problem([aircraft("T1", "AAA", type="B733")], flights, [through, local])
+    aboard = {"aboard": "T1", "part_of": "THROUGH", "cancel_cost": 100, "ready": 180}
+    lots = [order(f"THROUGH#{ulds}", "BBB", "CCC", ulds, **aboard) for ulds in (2, 4)]
+    landing = aircraft("T1", "BBB", type="B733", arrives_at=at(120))
+    after = problem([landing], flights[1:], [*lots, local], costs={"cargo_flight_change": 0})
+    again = solve(after, warm_start=solve(before).warm_start)
     assert (again.plan.total_cost, again.plan.gap) == (4 * 60, 0)
     assert again.statistics.iterations == 0
 

@@ -18,7 +18,7 @@ FOLDS = 10
 _MOST_LEAVES = 256
 _LEAST_IN_A_LEAF = 5
 _MOST_OF_A_CLASS = 20_000
-# For each leaf, as a share of the whole weight. From the largest, so that ties go to small trees.
+# For each leaf, as a share of the whole weight. From the largest, so small trees come first.
 _PENALTIES = np.geomspace(0.1, 1e-4, 40)
 
 
@@ -38,12 +38,19 @@ def fit(examples: Examples, groups: Array | None, seed: int) -> Tree | None:
     folds = np.arange(len(rows)) % FOLDS
     if groups is not None and len(np.unique(groups[rows])) >= FOLDS:
         folds = np.unique(groups[rows], return_inverse=True)[1] % FOLDS
-    errors = np.zeros(len(_PENALTIES))
+    errors = np.zeros((FOLDS, len(_PENALTIES)))
     for fold in range(FOLDS):
         grown = _Grown(table[folds != fold], weights[folds != fold], seed)
-        errors += grown.errors(table[folds == fold], weights[folds == fold])
-    tree = _Grown(table, weights, seed).pruned(int(errors.argmin()), list(examples.features))
+        errors[fold] = grown.errors(table[folds == fold], weights[folds == fold])
+    tree = _Grown(table, weights, seed).pruned(_smallest_as_good(errors), list(examples.features))
     return tree if tree.leaves > 1 else None
+
+
+def _smallest_as_good(errors: Array) -> int:
+    """The largest penalty within a standard error of the best, which may be best by luck."""
+    best = errors.sum(axis=0).argmin()
+    excess = errors - errors[:, best, None]
+    return int(np.argmax(excess.mean(axis=0) <= excess.std(axis=0, ddof=1) / FOLDS**0.5))
 
 
 class _Grown:
