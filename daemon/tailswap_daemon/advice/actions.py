@@ -1,7 +1,7 @@
 """A plan's differences from the plan in force, each with its deadline and its cause."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import tailswap_solver
@@ -31,11 +31,20 @@ def cost_of_doing_nothing(problem: Problem) -> float | None:
     return idle.total_cost if idle else None
 
 
-def explain(problem: Problem, plan: Plan, do_nothing_cost: float | None) -> Advice:
+def explain(
+    problem: Problem,
+    plan: Plan,
+    do_nothing_cost: float | None,
+    swap_notice: timedelta = SWAP_NOTICE,
+) -> Advice:
     """`advise`, for a caller with several plans for one problem."""
     tables = Timetables(problem, plan)
     causes = trace(dict(_reasons(tables)))
-    actions = [a for flight in problem.flights for a in _flight_actions(tables, causes, flight)]
+    actions = [
+        a
+        for flight in problem.flights
+        for a in _flight_actions(tables, causes, flight, swap_notice)
+    ]
     actions += (_ferry_action(tables, causes, tables.new.legs[row.id]) for row in plan.ferries)
     notes, capacity = list[OrderNote](), Capacity(tables)
     for row in plan.orders:
@@ -61,7 +70,9 @@ def _reasons(tables: Timetables) -> Iterator[tuple[Change, list[Reason]]]:
             yield ("order", row.id), list(cargo_reasons(tables, obstacles, order))
 
 
-def _flight_actions(tables: Timetables, causes: _Causes, flight: Flight) -> Iterator[Action]:
+def _flight_actions(
+    tables: Timetables, causes: _Causes, flight: Flight, swap_notice: timedelta
+) -> Iterator[Action]:
     name = flight.id
     old, new = tables.old.legs.get(name), tables.new.legs.get(name)
     if old == new:
@@ -94,7 +105,7 @@ def _flight_actions(tables: Timetables, causes: _Causes, flight: Flight) -> Iter
         text, cause = f"from {flight.aircraft} to {tail}", causes["leg", name].cause
         if old is None:
             cause = cause.model_copy(update={"text": f"it is reinstated, and {tail} can fly it"})
-        by = leaves - SWAP_NOTICE
+        by = leaves - swap_notice
         yield action(text, cause, by, type="swap", before=flight.aircraft, after=tail)
 
 

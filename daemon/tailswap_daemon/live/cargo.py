@@ -79,7 +79,7 @@ def _back_to(lot: Lot, flight: str, ride: Movement | None) -> Lot:
 
 
 def _ride(move: Movement) -> Movement:
-    return replace(move, left=None, estimated=None, landed=None)
+    return replace(move, left=None, estimated=None, landed=None, timed=False)
 
 
 def carry(state: State, order: Order, start: datetime) -> None:

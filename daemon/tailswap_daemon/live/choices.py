@@ -121,8 +121,19 @@ def _matched(present: Snapshot, lots: list[Order], shares: list[Share]) -> Itera
         yield PlannedOrder(id=lot.id, itineraries=ridden, cancelled_ulds=taken[()])
 
 
+def with_unused_ferry_names(state: State, plan: Plan) -> Plan:
+    """A plan cannot know the names of legs that have left, since its problem does not show them."""
+    if not plan.ferries:
+        return plan
+    taken, ferries = {path.partition("/")[2] for path in state.gone.rows}, []
+    for ferry in plan.ferries:
+        taken.add(name := unused_name(ferry.id, state.flights, state.partner_legs, taken))
+        ferries.append(ferry.model_copy(update={"id": name}))
+    return plan.model_copy(update={"ferries": tuple(ferries)})
+
+
 def put_in_force(state: State, plan: Plan) -> None:
-    """`plan` has passed the checker for the present state."""
+    """`plan` has passed the checker for the present state, and its ferries' names are unused."""
     present = snapshot(state)
     choice = choice_of(present, plan)
     for row in choice.flights:
@@ -160,10 +171,8 @@ def _add_ferry(state: State, present: Snapshot, ferry: PlannedFerry) -> None:
     """It becomes a flight that costs nothing to drop, and its route's price to fly."""
     ends = ferry.origin, ferry.destination
     route = next(r for r in present.problem.ferry_options() if (r.origin, r.destination) == ends)
-    finished = {path.partition("/")[2] for path in state.gone.rows}
     flight = Flight(
-        **ferry.model_dump(exclude={"id"}),
-        id=unused_name(ferry.id, state.flights, state.partner_legs, finished),
+        **ferry.model_dump(),
         types=route.types,
         ferry=True,
         ferry_cost=route.cost,

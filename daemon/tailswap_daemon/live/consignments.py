@@ -52,7 +52,10 @@ def parts_of(state: State, name: str) -> list[str]:
 
 
 def locate(state: State, event: Event, stamp: Stamp) -> None:
-    scan: Located = event.data
+    apply_scan(state, event.data)
+
+
+def apply_scan(state: State, scan: Located) -> None:
     state.need("airports", scan.airport)
     orders = [state.orders[name].record for name in parts_of(state, scan.order)]
     if not orders:
@@ -77,7 +80,7 @@ def locate(state: State, event: Event, stamp: Stamp) -> None:
         cargo.carry(state, order, scan.at)
 
 
-def _place_at(lot: Lot, time: datetime) -> str | None:
+def place_at(lot: Lot, time: datetime) -> str | None:
     """None if it was in the air."""
     rides = [ride for ride in lot.rides if ride.departure <= time]
     if not rides:
@@ -88,7 +91,7 @@ def _place_at(lot: Lot, time: datetime) -> str | None:
 def _likelihood(order: Order, lot: Lot, scan: Located) -> tuple[bool, ...]:
     """A scan does not say which ULDs it saw. Those that sort first are taken to be meant."""
     return (
-        _place_at(lot, scan.at) != scan.airport,
+        place_at(lot, scan.at) != scan.airport,
         lot.scanned is not None,
         not any(scan.airport in (ride.origin, ride.airport) for ride in lot.rides),
         lot.place == order.destination,
@@ -96,7 +99,7 @@ def _likelihood(order: Order, lot: Lot, scan: Located) -> tuple[bool, ...]:
 
 
 def _found(state: State, lot: Lot, scan: Located) -> Lot:
-    if _place_at(lot, scan.at) == scan.airport:
+    if place_at(lot, scan.at) == scan.airport:
         has_left_since = bool(lot.rides) and lot.rides[-1].departure > scan.at
         if has_left_since or cargo.aboard(state, lot):
             return lot

@@ -87,8 +87,9 @@ def _refuse(state: State, event: Event, id: str, reasons: Iterable[str]) -> None
 def commit(state: State, id: str, plan: Plan, event: Event | None) -> None:
     """`plan` has passed the checker for the present state. With no event, it is auto-accept."""
     before = snapshot(state)
-    plan = priced(before.problem, plan) or plan
-    actions = with_missed(before, plan, explain(before.problem, plan, None)).actions
+    plan = choices.with_unused_ferry_names(state, priced(before.problem, plan) or plan)
+    advice = explain(before.problem, plan, None, state.policy.late_swap_minutes * MINUTE)
+    actions = with_missed(before, plan, advice).actions
     choices.put_in_force(state, plan)
     if (in_force := Adviser(snapshot(state).problem).in_force) is None:
         raise CheckFailedError(f"{id} passed the checker, but does not once it is in force")

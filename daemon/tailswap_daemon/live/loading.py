@@ -2,13 +2,15 @@
 
 from collections import Counter
 from contextlib import suppress
+from datetime import datetime
 from operator import attrgetter
 from typing import Any
 
 from tailswap_daemon.events import Event
-from tailswap_daemon.events.inputs import Extension
+from tailswap_daemon.events.inputs import Extension, Located
 from tailswap_daemon.events.rounding import MINUTE
-from tailswap_daemon.live import movements, records
+from tailswap_daemon.live import consignments, movements, records
+from tailswap_daemon.live.clock import catch_up
 from tailswap_daemon.live.history import when
 from tailswap_daemon.live.publishing import void_all
 from tailswap_daemon.live.retirement import this_hour
@@ -20,7 +22,17 @@ from tailswap_solver._errors import quote
 TABLES = tuple(Extension.model_fields)
 """Each comes after those that it can name."""
 
-_PROGRESS = ("gone", "assignments", "locks", "movements", "holds", "stands", "lots", "raised")
+_PROGRESS = (
+    "gone",
+    "assignments",
+    "locks",
+    "movements",
+    "holds",
+    "returns",
+    "stands",
+    "lots",
+    "raised",
+)
 
 
 def load(state: State, event: Event, stamp: Stamp) -> None:
@@ -92,22 +104,42 @@ def _keep_later(state: State, before: dict[str, dict[str, Any]], stamp: Stamp) -
         for _, row in later(table):
             with suppress(InputError):
                 records.upsert(state, table, row.record, row.stamp)
-    for path, gone in later("gone"):
+    for path, gone in sorted(before["gone"].items()):
         table, _, name = path.partition("/")
-        if not gone.finished and name in state.table(table):
+        if name not in state.table(table):
+            state.gone.put(path, gone)
+        elif gone.stamp > stamp and not gone.finished:
             records.remove(state, table, name, gone.stamp)
     for name, row in later("locks"):
         tail = row.lock and row.lock.aircraft
         if name in state.flights and (not tail or tail in state.aircraft):
             state.locks.put(name, row)
+    _keep_later_progress(state, before, stamp)
+
+
+def _keep_later_progress(state: State, before: dict[str, dict[str, Any]], stamp: Stamp) -> None:
+    for name, returned in sorted(before["returns"].items()):
+        if returned > stamp and name in state.flights:
+            movements.keep_on_stand(state, state.flights[name].record, returned.time, returned)
     for move in sorted(before["movements"].values(), key=attrgetter("departure", "flight")):
         if _is_later_report(state, move, stamp):
             movements.record(state, move.flight, move)
+    # A scan is read against where the cargo should have been by then.
+    catch_up(state)
+    scans = Counter[tuple[datetime, str, str]]()
+    for name, lots in before["lots"].items():
+        for lot in lots:
+            if lot.scanned and lot.scanned > stamp.time:
+                place = consignments.place_at(lot, lot.scanned) or lot.airport
+                scans[lot.scanned, before["orders"][name].record.part_of or name, place] += lot.ulds
+    for (at, order, airport), ulds in sorted(scans.items()):
+        with suppress(InputError):
+            consignments.apply_scan(state, Located(order=order, ulds=ulds, airport=airport, at=at))
 
 
 def _is_later_report(state: State, move: Movement, stamp: Stamp) -> bool:
     return (
-        any(each > stamp for each in (move.left, move.landed) if each)
+        any(each > stamp for each in (move.left, move.estimated, move.landed) if each)
         and move.flight in state.flights
         and move.aircraft in state.aircraft
         and {move.origin, move.airport} <= state.airports.rows.keys()

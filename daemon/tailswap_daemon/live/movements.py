@@ -90,8 +90,8 @@ def look_again(state: State, tail: str, after: datetime) -> None:
 def departed(state: State, event: Event, stamp: Stamp) -> None:
     report: Departed = event.data
     flight = _reported_flight(state, report.flight, report.at)
-    old, hold = state.movements.get(flight.id), state.holds.get(flight.id)
-    if (latest := old.left if old else hold and hold.returned) and latest > stamp:
+    old = state.movements.get(flight.id)
+    if _returned_since(state, flight, stamp) or (old and old.left and old.left > stamp):
         return
     move = planned(state, flight, report.at)
     if report.aircraft:
@@ -101,7 +101,11 @@ def departed(state: State, event: Event, stamp: Stamp) -> None:
         move = replace(move, arrival=report.estimated_arrival)
     if old and (old.landed or _estimate_stands(old, report, stamp)):
         move = replace(old, aircraft=move.aircraft, departure=move.departure, left=stamp)
-    _report(state, event, flight, move)
+    _report(state, event, flight, replace(move, timed=bool(report.estimated_arrival)))
+
+
+def _returned_since(state: State, flight: Flight, stamp: Stamp) -> bool:
+    return (state.returns.get(flight.id) or stamp) > stamp
 
 
 def _estimate_stands(old: Movement, report: Departed, stamp: Stamp) -> bool:
@@ -115,9 +119,13 @@ def estimated(state: State, event: Event, stamp: Stamp) -> None:
     flight = _reported_flight(state, report.flight, report.estimated_arrival)
     if report.airport:
         state.need("airports", report.airport)
+    if _returned_since(state, flight, stamp):
+        return
     if (old := state.movements.get(flight.id)) is None:
         raise UnknownError("movements", flight.id, f"{quote(flight.id)} has not left")
-    if not old.landed and all(earlier < stamp for earlier in (old.left, old.estimated) if earlier):
+    # A later report of the departure says nothing against it, unless it has an arrival of its own.
+    left = old.left if old.timed or report.estimated_arrival <= old.departure else None
+    if not old.landed and all(earlier < stamp for earlier in (left, old.estimated) if earlier):
         airport, arrival = report.airport or old.airport, report.estimated_arrival
         _report(
             state, event, flight, replace(old, airport=airport, arrival=arrival, estimated=stamp)
@@ -144,6 +152,8 @@ def arrived(state: State, event: Event, stamp: Stamp) -> None:
 def returned(state: State, event: Event, stamp: Stamp) -> None:
     report: Returned = event.data
     flight = _reported_flight(state, report.flight, report.at)
+    if _returned_since(state, flight, stamp):
+        return
     if old := state.movements.get(flight.id):
         if any(later > stamp for later in (old.left, old.landed) if later):
             return
@@ -151,9 +161,14 @@ def returned(state: State, event: Event, stamp: Stamp) -> None:
             raise InputError(f"{quote(flight.id)} has landed at {old.airport}. Check the flight")
         unwind(state, flight.id)
         state.heard_news()
+    keep_on_stand(state, flight, report.at, stamp)
+
+
+def keep_on_stand(state: State, flight: Flight, at: datetime, stamp: Stamp) -> None:
+    state.returns.put(flight.id, stamp)
     departure = state.in_force(flight).departure
-    if departure and departure < report.at:
-        state.holds.put(flight.id, Hold("it returned to its stand", returned=stamp))
+    if departure and departure < at:
+        state.holds.put(flight.id, Hold("it returned to its stand"))
 
 
 def _reported_flight(state: State, name: str, time: datetime) -> Flight:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from datetime import timedelta
 
+from tailswap_daemon.advice.actions import SWAP_NOTICE, explain
+from tailswap_daemon.events.rounding import MINUTE
 from tailswap_daemon.live import choices, decisions, publishing
 from tailswap_daemon.live.export import Snapshot, Source, snapshot
 from tailswap_daemon.live.history import note
@@ -33,8 +35,6 @@ class Job:
     start_plan: Plan | None
     """The open proposal, which may no longer work."""
     version: int
-    based_on: tuple[str, str]
-    """The source and id of the last input."""
     requested: bool
     load: int
     """Changes when a schedule is loaded."""
@@ -50,7 +50,6 @@ def make_job(state: State) -> Job:
         problem=present.problem,
         start_plan=choices.plan_for(state, choice) if choice else None,
         version=state.version,
-        based_on=head.based_on,
         requested=head.requested,
         load=head.loaded.position if head.loaded else 0,
         revision=head.revision,
@@ -77,7 +76,9 @@ def offer(state: State, job: Job, found: Recommendation) -> None:
         return
     if state.head.requested or not _stands(state, plan, found.final):
         _propose(state, found if plan is found.plan else adviser.recommend(plan))
-    if found.final and state.policy.auto_accept:
+    # Doing nothing is a last resort, which the solve that follows may well better.
+    makeshift = found.fallback or (plan.solve and plan.solve.method == "do-nothing")
+    if found.final and state.policy.auto_accept and not makeshift:
         accept_open(state)
 
 
@@ -176,7 +177,10 @@ def _stands(state: State, plan: Plan, final: bool) -> bool:
 
 def _propose(state: State, found: Recommendation) -> None:
     present = snapshot(state)
-    advice = decisions.with_missed(present, found.plan, found.advice)
+    advice, notice = found.advice, state.policy.late_swap_minutes * MINUTE
+    if notice != SWAP_NOTICE:
+        advice = explain(present.problem, found.plan, advice.do_nothing_cost, notice)
+    advice = decisions.with_missed(present, found.plan, advice)
     body = {"plan": to_data(found.plan), "do_nothing_cost": None, **to_data(advice)}
     publishing.publish(state, choices.choice_of(present, found.plan), body)
 

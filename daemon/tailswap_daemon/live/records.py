@@ -88,7 +88,7 @@ def drop(state: State, table: str, name: str, gone: Gone | None) -> None:
     state.table(table).put(name, None)
     state.gone.put(f"{table}/{name}", gone)
     if table in LEGS:
-        for each in (state.assignments, state.locks, state.movements, state.holds):
+        for each in (state.assignments, state.locks, state.movements, state.holds, state.returns):
             each.put(name, None)
         for trouble in list(state.disruptions.naming("flights", name)):
             drop(state, "disruptions", trouble, Gone(state.disruptions[trouble].stamp))
@@ -120,6 +120,10 @@ def _check_names(state: State, table: str, record: Any) -> None:
                 target = "flights"
             if name not in state.table(target):
                 owner = f"{table} ({key_of(table, record)})".replace("\t", "-")
+                if (gone := state.gone_from(target, name)) and gone.finished:
+                    raise FinishedError(
+                        f"{owner}: {field}: {quote(name)} is finished. Check the id"
+                    )
                 raise UnknownError(
                     target, name, f"{owner}: {field}: {quote(name)} is not in {target}"
                 )

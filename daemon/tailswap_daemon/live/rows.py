@@ -63,6 +63,8 @@ class Movement:
     """With the next two, the reports that there have been."""
     estimated: Stamp | None = None
     landed: Stamp | None = None
+    timed: bool = False
+    """The report that it left gave an arrival too."""
 
     @property
     def presumed(self) -> bool:
@@ -81,7 +83,6 @@ class Hold:
     disruption: str | None = None
     aircraft: str | None = None
     """Set if all that it lacked was this tail, which a late report may yet bring."""
-    returned: Stamp | None = None
     lapsed: bool = False
     """Its longest delay has run out, and it counts as cancelled."""
 

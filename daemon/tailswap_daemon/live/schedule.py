@@ -201,7 +201,11 @@ class LiveSchedule:
     def report_no_plan(self, job: Job, error: TailswapError) -> list[Output]:
         state, text = self._state, f"No plan was found: {error}"
         proposing.withdraw_if_broken(state)
-        if job.revision == state.head.revision and (text != self._trouble or state.head.requested):
+        # A request that came during the solve is owed the answer of the next one.
+        current = job.revision == state.head.revision and (
+            job.requested or not state.head.requested
+        )
+        if current and (text != self._trouble or state.head.requested):
             self._trouble = text
             flights = list(getattr(error, "flights", ()))
             proposing.raise_no_plan(state, {"kind": "no_plan", "text": text, "flights": flights})

@@ -102,6 +102,8 @@ class State:
         self.locks = Table[Locking](store, "locks", Locking, _lock_links, changed)
         self.movements = Table[Movement](store, "movements", Movement, _movement_links, leg)
         self.holds = Table[Hold](store, "holds", Hold, _hold_links, leg)
+        self.returns = Table[Stamp](store, "returns", Stamp)
+        """For a flight that came back to its stand: older reports are of that attempt."""
         self.stands = Table[Movement](store, "stands", Movement, None, changed)
         """For each tail, the last of its flights to have left the state."""
         self.lots = Table[tuple[Lot, ...]](store, "lots", tuple[Lot, ...], _lot_links, changed)

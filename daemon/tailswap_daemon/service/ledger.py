@@ -227,15 +227,20 @@ def _restore(network: str, records: Mapping[str, bytes], policy: Policy) -> Live
 def _read_cursor(value: bytes | None, place: Place) -> int:
     if value is None:
         return 0
-    cursor = orjson.loads(value)
-    if cursor["version"] != _VERSION:
-        raise StateError(f"the state topic is of version {cursor['version']}. Upgrade Tailswap")
-    if cursor["partitions"] != place.partitions:
+    try:
+        cursor = orjson.loads(value)
+        if (version := cursor["version"]) == _VERSION:
+            partitions, offset = cursor["partitions"], int(cursor["offset"])
+    except (ValueError, KeyError, TypeError):
+        raise StateError("the state topic's cursor is damaged. Use a new --topic-prefix") from None
+    if version != _VERSION:
+        raise StateError(f"the state topic is of version {version}. Upgrade Tailswap")
+    if partitions != place.partitions:
         raise StateError(
-            f"the state was written on {cursor['partitions']} partitions, and there are now "
+            f"the state was written on {partitions} partitions, and there are now "
             f"{place.partitions}. Networks cannot follow: use a new --topic-prefix"
         )
-    return int(cursor["offset"])
+    return offset
 
 
 def _summary(schedule: LiveSchedule, stored: bool) -> Summary:

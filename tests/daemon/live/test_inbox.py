@@ -170,6 +170,39 @@ def test_a_schedule_overtaken_in_transit_loses_no_later_report(centre):
     )
 
 
+@pytest.mark.parametrize(
+    ("type", "data"),
+    [
+        ("flight.estimated", {"flight": "F1", "estimated_arrival": at(150), "airport": "CCC"}),
+        ("flight.returned", {"flight": "F1", "at": at(70)}),
+        ("cargo.located", {"order": "THROUGH", "ulds": 3, "airport": "AAA", "at": at(70)}),
+    ],
+)
+def test_a_schedule_overtaken_in_transit_loses_no_later_progress(centre, type, data):
+    centre.tick(70)
+    presumed = centre.export
+    centre.send(70, type, data)
+    reported = centre.export
+    centre.send(55, "schedule.loaded", night())
+    assert centre.export == reported != presumed
+
+
+def test_a_new_schedule_does_not_let_an_older_report_revive_what_was_cleared(centre):
+    centre.report(1, grounding("T3", 0, 500))
+    centre.send(9, "disruption.cleared", {"id": "aog"})
+    centre.send(8, "schedule.loaded", night())
+    centre.report(2, grounding("T3", 0, 600))
+    assert centre.table("disruptions") == {}
+
+
+def test_an_extension_may_repeat_the_delay_of_a_flight_that_is_long_finished(centre):
+    centre.report(1, delay("F1", 60))
+    centre.tick(1000)
+    tomorrow = {"flights": [flight("G1", "BBB", "HUB", 1500)], "disruptions": [delay("F1", 60)]}
+    assert centre.send(1000, "schedule.extended", tomorrow) == []
+    assert (list(centre.flights), centre.table("disruptions")) == (["G1"], {})
+
+
 def test_an_extension_merges_by_id_and_leaves_flown_flights_alone(centre):
     centre.send(60, "flight.departed", {"flight": "F1", "at": at(60)})
     flights = [

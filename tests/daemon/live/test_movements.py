@@ -280,3 +280,31 @@ def test_a_cleared_grounding_is_not_raised(centre):
     centre.report(1, grounding("T3", 0, 20))
     centre.send(15, "disruption.cleared", {"id": "aog"})
     assert centre.tick(30) == []
+
+
+def test_a_return_outranks_older_reports_after_the_flight_is_planned_again(centre):
+    centre.send(70, "flight.returned", {"flight": "F1", "at": at(70)})
+    centre.report(71, delay("F1", 100))
+    assert kinds(centre.accept(72)) == ["plan.committed"]
+    centre.send(60, "flight.departed", {"flight": "F1", "at": at(60)})
+    assert "F1" in centre.flights
+    centre.tick(101)
+    centre.send(65, "flight.estimated", {"flight": "F1", "estimated_arrival": at(125)})
+    assert centre.where("T1") == ("HUB", at(160))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("arrival", "bound_for"),
+    [({}, ("CCC", at(150))), ({"estimated_arrival": at(125)}, ("HUB", at(125)))],
+)
+def test_a_later_departure_report_undoes_a_diversion_only_with_an_arrival(
+    centre, order, arrival, bound_for
+):
+    reports = [
+        (65, "flight.estimated", {"flight": "F1", "estimated_arrival": at(150), "airport": "CCC"}),
+        (68, "flight.departed", {"flight": "F1", "at": at(60), **arrival}),
+    ]
+    for report in reports[::order]:
+        centre.send(*report)
+    assert centre.where("T1") == bound_for

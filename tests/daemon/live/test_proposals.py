@@ -9,7 +9,15 @@ import pytest
 from tailswap_daemon.events import parse_event
 from tailswap_daemon.live import LiveSchedule
 from tailswap_daemon.planning import Planner, SolveSettings, fallback
-from tailswap_solver import CheckFailedError, InputError, check, parse_plan, parse_problem, to_data
+from tailswap_solver import (
+    CheckFailedError,
+    InputError,
+    NoPlanError,
+    check,
+    parse_plan,
+    parse_problem,
+    to_data,
+)
 from tests.support.operations import (
     Centre,
     actions,
@@ -21,7 +29,7 @@ from tests.support.operations import (
     night,
     only,
 )
-from tests.support.problems import aircraft, as_scheduled, at, flight, order
+from tests.support.problems import aircraft, as_scheduled, at, flight, leg, order
 
 SWAPS = [("swap", "F3"), ("swap", "F4")]
 
@@ -273,6 +281,44 @@ def test_auto_accept_is_there_for_those_who_turn_it_on():
     outputs = Centre(night(), auto_accept=True).report(1, grounding("T2", 0, 2000))
     assert kinds(outputs) == ["plan.proposed", "plan.committed"]
     assert outputs[1]["actor"] == "auto-accept"
+
+
+def test_auto_accept_does_not_accept_the_last_resort_of_a_failed_solve():
+    centre = Centre(night(), solving=False, auto_accept=True)
+    assert kinds(centre.report(1, grounding("T2", 0, 2000))) == ["plan.proposed"]
+
+
+def test_a_swap_is_to_be_decided_before_its_price_rises():
+    centre = Centre(night(), late_swap_minutes=90)
+    proposal = only(centre.report(1, grounding("T2", 0, 2000)), "plan.proposed")
+    assert [action["decide_by"] for action in proposal["actions"]] == [at(110), at(210)]
+
+
+def test_a_request_is_answered_though_the_solve_before_it_fails():
+    schedule = LiveSchedule("main")
+    apply(schedule, 0, "schedule.loaded", night())
+    failing = schedule.job()
+    apply(schedule, 1, "solve.requested")
+    assert schedule.report_no_plan(failing, NoPlanError("a lock was in the way")) == []
+    job = schedule.job()
+    assert [output.type for output in schedule.offer(job, solved(job.problem))] == ["plan.proposed"]
+
+
+def test_a_ferry_with_the_name_of_one_that_has_left_is_committed_under_another():
+    route = {"origin": "HUB", "destination": "AAA", "block_minutes": 20, "cost": 1}
+    tails = [aircraft(tail, "HUB") for tail in ("T1", "T2", "T3")]
+    flights = [flight("F1", "HUB", "BBB", 600)]
+    centre = Centre(night(tails=tails, flights=flights, orders=[], ferry_routes=[route]))
+
+    def send_ferry(time, tail):
+        ferry = leg("FERRY1", "HUB", "AAA", time + 5, 20, aircraft=tail)
+        plan = to_data(as_scheduled(centre.schedule.problem(), ferries=[ferry]))
+        return only(centre.send(time, "plan.submitted", {"plan": plan}), "plan.committed")
+
+    assert actions(send_ferry(1, "T2")) == [("ferry", "FERRY1")]
+    centre.tick(50)
+    assert actions(send_ferry(50, "T3")) == [("ferry", "FERRY1~2")]
+    assert centre.flights["FERRY1~2"]["aircraft"] == "T3"
 
 
 def test_a_controllers_own_plan_is_checked_and_put_in_force(centre):

@@ -220,7 +220,12 @@ async def test_the_first_version_of_the_state_topic_still_opens():
 
 
 @pytest.mark.parametrize(
-    ("cursor", "remedy"), [({"version": 2}, "Upgrade"), ({"partitions": 6}, "new --topic-prefix")]
+    ("cursor", "remedy"),
+    [
+        ({"version": 2}, "Upgrade"),
+        ({"partitions": 6}, "new --topic-prefix"),
+        ({"offset": None}, "damaged"),
+    ],
 )
 async def test_state_that_cannot_be_followed_stops_the_daemon(cursor, remedy):
     with pytest.raises(ExceptionGroup) as raised:
