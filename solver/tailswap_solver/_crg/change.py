@@ -13,6 +13,9 @@ from tailswap_solver._crg.paths import Paths
 from tailswap_solver._crg.rows import Rows
 from tailswap_solver._crg.times import NEVER
 
+# Each heir gets a copy of every column, so an order in very many lots must not pass them to all.
+_MOST_HEIRS = 8
+
 
 class Change:
     """New numbers by old. What has gone is NONE, and so is what was NONE."""
@@ -75,10 +78,8 @@ class Change:
         owners, sources = self._inherited(old.heads["owner"])
         copies = path_tools.take(old, sources)
         visits, path = copies.visits, path_tools.path_of_visits(copies)
-        visits["leg"], visits["follows"] = (
-            self.legs[visits["leg"]],
-            self._followed[visits["follows"]],
-        )
+        visits["leg"] = self.legs[visits["leg"]]
+        visits["follows"] = self._followed[visits["follows"]]
         visits["time"] += self.minutes
         kept = np.flatnonzero(visits["leg"] != NONE)
         sizes = np.bincount(path[kept], minlength=len(owners))
@@ -150,14 +151,14 @@ def _lineage(old: Encoding, new: Encoding, renamed: Array) -> tuple[Array, Array
     elders = np.flatnonzero(renamed != NONE)
     pairs = [np.stack([elders, renamed[elders]], axis=1)]
     fresh = defaultdict(list)
-    for name in new.order_index.keys() - old.order_index.keys():
-        number = new.order_index[name]
-        fresh[new.problem.orders[number].part_of or name].append(number)
+    for number, order in enumerate(new.problem.orders):
+        if order.id not in old.order_index:
+            fresh[order.part_of or order.id].append(number)
     if fresh:
         pairs += [
             np.array([[elder, heir]])
             for elder, order in enumerate(old.problem.orders)
-            for heir in fresh.get(order.part_of or order.id, ())
+            for heir in fresh.get(order.part_of or order.id, [])[:_MOST_HEIRS]
         ]
     joined = np.concatenate(pairs)
     elders, heirs = joined[np.lexsort(joined.T[::-1])].T
