@@ -136,6 +136,13 @@ def test_a_later_leg_goes_by_its_flights_day_or_by_its_own(text):
     assert (data["flight"], data["at"]) == ("XF7-b", "2026-03-03T01:05:00Z")
 
 
+@pytest.mark.parametrize(("elements", "airport"), [("AA0302", "PEK"), ("FR0250 AA0302", "PVG")])
+def test_one_message_may_hold_both_ends_of_one_leg(elements, airport):
+    left, landed = read(f"MVT|XF7/02.B2001.PVG|AD0105/0115|{elements}", "03-03 03:10")
+    assert (left[1]["flight"], left[1]["at"]) == ("XF7-b", "2026-03-03T01:05:00Z")
+    assert landed[1] == {"flight": "XF7-b", "at": "2026-03-03T03:02:00Z", "airport": airport}
+
+
 def test_an_old_file_of_messages_keeps_its_days():
     ((_, data),) = read("MVT|XF1042/02.B2001.SZX|AD1405", "03-05 09:00")
     assert data["at"] == "2026-03-02T14:05:00Z"
@@ -178,6 +185,14 @@ def test_a_message_about_no_flight_says_so(text, reason):
         ("ASM|UTC|NEW|XF1/02MAR26", "Use CNL, RIN or TIM"),
         ("ASM|UTC|TIM|XF1042/02MAR26", "does not have the lines"),
         ("ASM|UTC|TIM|XF1042/02MAR26|SZX1500 PVG1450", "no possible block time"),
+        ("ASM|UTC|TIM|XF9/02MAR26|SZX0020 PEK0320", "over 12 hours.*like SZX030020"),
+        ("ASM|UTC|TIM|XF7/02MAR26|PVG2330 PEK0130", "over 12 hours.*like PVG022330"),
+        ("ASM|UTC|TIM|XF7/02MAR26|SZX2330 PVG0130|PVG0100 PEK0300", "over 12 hours"),
+        ("MVT|XF7/02.B2001.PVG|AA2255/2302|ED030230", "one message for each leg"),
+        ("MVT|XF7/02.B2001.PVG|AA2255/2302|NI030230", "one message for each leg"),
+        ("MVT|XF7/02.B2001.PVG|AA2255/2302|AD0105/0115", "one message for each leg"),
+        ("MVT|XF7/02.B2001.PVG|AD0105/0115|AA2255/2302", "one message for each leg"),
+        ("MVT|XF7/02.B2001.PVG|AD030105|AA022302", "one message for each leg"),
         ("ASM|UTC|CNL|XF7/02MAR26 SZX-PVG", "unreadable legs"),
     ],
 )
@@ -213,6 +228,11 @@ def test_a_reinstatement_clears_the_cancellation():
         ("UTC|TIM COMM|XF1042/02MAR26|SZX1330 PVG1545", ["XF1042 02T13:30 02T15:45"]),
         ("UTC|TIM|XF1042/02MAR26|SZX2220 PVG0020", ["XF1042 02T22:20 03T00:20"]),
         ("UTC|TIM|XF1042/02MAR26|SZX030100/0050 PVG030300", ["XF1042 03T01:00 03T03:00"]),
+        ("UTC|TIM|XF9/02MAR26|SZX030020 PEK0320", ["XF9/02MAR/SZX 03T00:20 03T03:20"]),
+        (
+            "UTC|TIM|XF7/02MAR26|SZX031500 PVG1700|PVG1900 PEK2100",
+            ["XF7-a 03T15:00 03T17:00", "XF7-b 03T19:00 03T21:00"],
+        ),
         ("LT|TIM|XF1042/02MAR26|SZX2300 PVG0100", ["XF1042 02T15:00 02T17:00"]),
         (
             "UTC|TIM|XF7/02MAR26|SZX1800 PVG2000|PVG2200 PEK2400",
@@ -259,6 +279,16 @@ def test_a_file_is_split_into_dated_events(encoding):
     kinds = [read(event["data"]["text"])[0][0] for event in events if "LDM" not in str(event)]
     assert kinds == ["flight.departed", "disruption.reported", "flight.arrived"]
     assert events == message_events(payload, network="main", received_at=at("03-02 17:00"))
+
+
+@pytest.mark.parametrize(
+    "logged", ["2026-03-02T15:00:00", "2026-03-02 15:00", "2026-03-02 15:00 UTC"]
+)
+def test_a_logged_time_with_no_offset_is_utc(logged):
+    text = f"{logged}\nASM\nCNL\nXF9/02\n" * 2
+    events = message_events(text.encode(), network="main", received_at=at("03-05 17:00"))
+    assert [event["time"] for event in events] == ["2026-03-02T15:00:00Z"] * 2
+    assert read(events[0]["data"]["text"])[0][1]["flight"] == "XF9/02MAR/SZX"
 
 
 def test_a_second_cancellation_in_the_same_words_is_not_a_repeat():

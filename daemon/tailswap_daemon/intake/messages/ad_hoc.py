@@ -28,6 +28,8 @@ _LEG_TIMES = re.compile(rf"{_STOP} {_STOP}( \d+/.*)?", re.ASCII)
 _ROUTING = re.compile(r"[A-Z]{3}(/[A-Z]{3})+")
 _SEGMENT_NOTE = re.compile(r"[A-Z]{6} \d+(/.*)?", re.ASCII)
 _LONGEST_BLOCK = timedelta(hours=20)
+# Beyond this, the same time of day on another date is nearer.
+_LONGEST_UNDATED_MOVE = timedelta(hours=12)
 
 
 @dataclass(frozen=True)
@@ -132,12 +134,19 @@ def _leg(identifier: Identifier, legs: list[Flight], origin: str, destination: s
 def _retimed(
     identifier: Identifier, legs: list[Flight], times: list[re.Match[str]], context: _Context
 ) -> Iterator[Change]:
-    landed = None
+    landed, moved = None, timedelta()
     for line in times:
         leg = _leg(identifier, legs, line[1], line[5])
         # Without a day, a first leg stays on its date, and a later one follows the leg before.
         day = context.day(leg.departure, leg.origin)
         departure = _instant(line, 1, day, landed, context)
+        expected, moved = leg.departure + moved, departure - leg.departure
+        if not line[2] and abs(departure - expected) > _LONGEST_UNDATED_MOVE:
+            nearer = context.day(departure + (DAY if departure < expected else -DAY), leg.origin)
+            raise InputError(
+                f"{quote(line[0])} has no day, and would move {leg.id} by over 12 hours. "
+                f"Put the day before the time, like {line[1]}{nearer:%d}{line[3]}{line[4]}"
+            )
         landed = _instant(line, 5, day, departure, context)
         if not timedelta() < landed - departure <= (DAY if line[6] else _LONGEST_BLOCK):
             raise InputError(f"{quote(line[0])} is no possible block time. Check it, and its days")

@@ -35,6 +35,8 @@ _EARLIEST = timedelta(hours=6)
 # How long a report may take to reach us, and how far a sender's clock may be ahead.
 _LAG = timedelta(hours=3)
 _SKEW = timedelta(minutes=10)
+# An arrival this far beyond the block time is that of the leg before, read a day late.
+_LONGEST_OVERRUN = timedelta(hours=6)
 
 
 @dataclass
@@ -102,9 +104,23 @@ def _parse(kind: str, body: list[str], received_at: datetime) -> _Report:
         _read_line(report, _SPACED.sub(r"\1", line).split())
     if not report.times:
         raise InputError(f"the {kind} for {identifier} has no time. Add AD, AA, ED or EA")
+    if _spans_two_legs(list(report.times)):
+        raise InputError(
+            f"the {kind} for {identifier} has AA, and a time of the next departure. "
+            "Send one message for each leg"
+        )
     if kind == "DIV" and not report.bound_for and not report.times.keys() & {"FR", "AA"}:
         raise InputError(f"the DIV for {identifier} names no airport. Write it like EA1610 HGH")
     return report
+
+
+def _spans_two_legs(codes: list[str]) -> bool:
+    """An arrival shares a message only with the departure before it, or with a forced return."""
+    if "AA" not in codes:
+        return False
+    if "AD" in codes:
+        return codes.index("AA") < codes.index("AD") or "RR" in codes
+    return bool(set(codes) & (_AT_ORIGIN - {"FR"}))
 
 
 def _read_line(report: _Report, words: list[str]) -> None:
@@ -186,9 +202,15 @@ def _delay(report: _Report, flight: Flight) -> dict[str, Any]:
 def _arrival(report: _Report, flight: Flight, left: datetime | None) -> dict[str, Any]:
     code = "AA" if "AA" in report.times else "FR"
     airport = flight.origin if code == "FR" else report.station
-    if left and code == "AA":
+    if left and "FR" not in report.times:
         airport = flight.destination  # the station of such a message is the origin
     at = report.time(code, left or _earliest_landing(flight, airport))
+    longest = flight.arrival - flight.departure + _LONGEST_OVERRUN
+    if left and "FR" not in report.times and not left < at <= left + longest:
+        raise InputError(
+            f"AA{report.times['AA']} cannot end the leg of {report.identifier} that starts with "
+            f"AD{report.times['AD']}. Send one message for each leg"
+        )
     return {"flight": flight.id, "at": iso(at), "airport": airport}
 
 

@@ -22,7 +22,7 @@ _KIND = re.compile(r"(?:(?:COR|PDM|REV) )*(MVT|MVA|DIV|ASM)(?: (?:COR|PDM|REV))*
 _OTHER_KIND = re.compile(r"SSM|LDM|CPM|UCM|SCM|PSM|PTM|(FFM|FWB|FHL|FSU|FBL)/\d+")
 _ADDRESSES = re.compile(r"Q[A-Z]( [A-Z]{3}[A-Z\d]{4})+")
 _SENDER = re.compile(r"\.[A-Z\d]{7}(?: (?:[A-Z\d]{2}/)?(\d\d)(\d\d)(\d\d)\b)?.*", re.ASCII)
-_LOGGED_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+(Z|[+-][\d:]+)", re.ASCII)
+_LOGGED_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ][\d:.]+) ?(?:Z|UTC|([+-][\d:]+))?", re.ASCII)
 _HEADING = re.compile(r"ZCZC.*|COR|PDM|=(PRIORITY|HEADER)")
 _END = re.compile(r"NNNN|=+|-{3,}|```\w*")
 _NOISE = re.compile("[\x00-\x02\x1a\ufeff\u200b]")
@@ -107,8 +107,9 @@ def _sent_at(lines: list[str], received_at: datetime) -> datetime:
         if _KIND.fullmatch(line):
             break
         with suppress(ValueError, OverflowError):
-            if _LOGGED_TIME.fullmatch(line):
-                return parse_instant(line)
+            if logged := _LOGGED_TIME.fullmatch(line):
+                # With no offset it is UTC, as the sender's stamp is.
+                return parse_instant(logged[1] + (logged[2] or "Z"))
             if (sender := _SENDER.fullmatch(line)) and sender[1]:
                 day, hours, minutes = map(int, sender.groups())
                 sent = midnight(nearest_date(day, received_at)) + time_of_day(hours, minutes)
