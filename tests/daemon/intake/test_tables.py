@@ -304,3 +304,36 @@ def test_damaged_tables_give_a_problem_or_an_input_error(load, folder, data):
     except InputError as error:
         assert error.faults
         assert all(line.isprintable() for line in str(error).split("\n"))
+
+
+@pytest.mark.parametrize(
+    ("cell", "expected"), [("123", "5Y123"), ("123A", "5Y123A"), ("5Y123", "5Y123")]
+)
+def test_the_airline_goes_only_before_a_bare_number(load, folder, cell, expected):
+    path = folder(flights=f"Airline,{HEADER}\n5Y,{FIRST.replace('XF1', cell)}")
+    assert load(path).problem.flights[0].id == expected
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "chosen", "late"),
+    [
+        ("SZX,14MAR26 20:00Z,", "SZX,14MAR26 12:00Z,", "T2", False),
+        ("SZX,14MAR26 13:00Z,", "SZX,14MAR26 12:00Z,", "T2", False),
+        ("SZX,14MAR26 14:20Z,", "PVG,14MAR26 12:00Z,", "T1", False),
+        (",14MAR26 22:30 LT,", ",14MAR26 22:00 LT,", "T2", False),
+        ("SZX,14MAR26 14:00Z,14MAR26 14:00Z", "SZX,14MAR26 14:10Z,", "T2", False),
+        ("SZX,14MAR26 20:00Z,", "SZX,14MAR26 15:00Z,", "T2", True),
+    ],
+)
+def test_a_flight_with_no_tail_takes_one_that_is_available(
+    load, folder, first, second, chosen, late
+):
+    path = folder(
+        flights="id,from,to,std,sta\nXF1,SZX,PVG,14MAR26 14:20Z,14MAR26 16:20Z\n"
+        "XF2,SZX,PEK,15MAR26 14:20Z,15MAR26 16:20Z",
+        aircraft=f"id,airport,available_at,arrives_at\nT1,{first}\nT2,{second}",
+        tails="flight,aircraft\nXF2,T1",
+    )
+    loaded = load(path)
+    assert loaded.problem.flights[0].aircraft == chosen
+    assert any("available in time" in line for line in loaded.assumptions) == late

@@ -57,6 +57,8 @@ def test_ways_to_write_one_instant(load, flights, cell):
         ("date;std;sta", "14MAR26;24:00;01:30", ("03-15 00:00", "03-15 01:30")),
         ("std;sta", "2026-03-14 22:20;2026-03-14 24:00", ("03-14 22:20", "03-15 00:00")),
         ("date;std;sta", "14MAR26;22:20;00:20+1", ("03-14 22:20", "03-15 00:20")),
+        ("std;sta", "14MAR26 22:20;14MAR26 00:20 (+1)", ("03-14 22:20", "03-15 00:20")),
+        ("std;sta", "14MAR26 22:20;15MAR26 08:20 UTC+8", ("03-14 22:20", "03-15 00:20")),
         ("date;std;sta;day change", "14MAR26;02:00;03:00;+1", ("03-14 02:00", "03-15 03:00")),
         ("date;std;sta;+1", "14MAR26;02:00;03:00;", ("03-14 02:00", "03-14 03:00")),
         ("date;std;sta", "46095;0.25;0.375", ("03-14 06:00", "03-14 09:00")),
@@ -100,6 +102,9 @@ def test_crossing_the_date_line_can_land_the_day_before(load, flights):
         ("date;std;sta", "14MAR26;9;2026-03-14 11:00", "is not a date and time"),
         ("std;sta", "2026-03-14 22:20:30;2026-03-14 23:20", "has seconds"),
         ("std;sta;dc", "2026-03-14 22:20;2026-03-16 00:20;1", "does not agree"),
+        ("std;sta", "2026-03-14 22:20;2026-03-15T01:00+8", "a day change or an offset"),
+        ("std;sta", "2026-03-14 22:20 -1;2026-03-15 01:00", "a day change or an offset"),
+        ("date;std;sta", "14MAR26;22:20+8;23:20", "a day change or an offset"),
         ("date;std;sta", "26-03-14;22:20;23:20", "--date-order ymd for 2026-03-14"),
     ],
 )
@@ -161,6 +166,56 @@ def test_each_local_time_is_in_the_zone_of_its_own_airport(load, faults, flights
     assert (problem.orders[0].ready_at.hour, problem.orders[0].due_at.hour) == (0, 15)
     assert problem.disruptions[0].end == datetime(2026, 3, 15, 1, tzinfo=UTC)
     assert "belongs to no one airport" in faults(path("AOG,,T"), "--times", "local")[0]
+
+
+@pytest.mark.parametrize(
+    ("cells", "zone", "expected", "told"),
+    [
+        ("2026-03-02,00:30", "utc", "03-03 00:30", True),
+        ("2026-03-02,00:30", "local", "03-02 16:30", True),
+        (",00:30", "utc", "03-03 00:30", True),
+        ("2026-03-02,23:50", "utc", "03-02 23:50", False),
+        ("2026-03-02,17:25", "utc", "03-02 17:25", False),
+        ("2026-03-02,23:50+1", "utc", "03-03 23:50", False),
+        ("2026-03-02,2026-03-02 00:30", "utc", "03-02 00:30", False),
+    ],
+)
+def test_a_delay_to_a_time_of_day_goes_by_its_flight(load, flights, cells, zone, expected, told):
+    delays = f"type,flight,date,earliest_departure\ndelay,XF1,{cells}"
+    path = flights("date;std;sta", "2026-03-02;23:25;02:00", disruptions=delays)
+    loaded = load(path, "--times", zone)
+    assert f"{loaded.problem.disruptions[0].earliest_departure:%m-%d %H:%M}" == expected
+    assert any("earliest_departure" in line for line in loaded.assumptions) == told
+
+
+@pytest.mark.parametrize(
+    ("cells", "due"),
+    [
+        ("2026-03-02,,07:00", "03-03 07:00"),
+        ("2026-03-03,,07:00", "03-04 07:00"),
+        ("2026-03-02,06:00,07:00", "03-03 07:00"),
+        ("2026-03-02,,07:00+2", "03-04 07:00"),
+    ],
+)
+def test_an_order_is_due_after_its_first_flight_leaves(load, folder, cells, due):
+    deadline = cells.split(",")[-1]
+    legs = (f"XF1,T{day},SZX,PVG,2026-03-0{day},23:25,02:00" for day in (2, 3))
+    path = folder(
+        flights="\n".join(["Flight,Reg,From,To,Date,STD,STA", *legs]),
+        orders=f"AWB,From,To,ULDs,Flights,Date,Ready,Due,Deadline\nA,SZX,PVG,3,XF1,{cells},{deadline}",
+    )
+    loaded = load(path, "--times", "utc")
+    (order,) = loaded.problem.orders
+    assert f"{order.due_at:%m-%d %H:%M}" == f"{order.deadline:%m-%d %H:%M}" == due
+    told = "orders.csv: due_at is +1 day from the date for A" in loaded.assumptions
+    assert told == ("+" not in cells)
+
+
+def test_a_time_that_goes_by_an_unknown_flight_is_no_second_fault(faults, flights):
+    orders = "AWB,ULDs,Flights,Due\nA,3,XF9,07:00"
+    delays = "type,flight,earliest_departure\ndelay,XF9,00:30"
+    path = flights("date;std;sta", "2026-03-02;23:25;02:00", orders=orders, disruptions=delays)
+    assert ['"XF9" is not in' in fault for fault in faults(path, "--times", "utc")] == [True] * 2
 
 
 ZONES = {"SZX": "Asia/Shanghai", "ANC": "America/Anchorage", "DEL": "Asia/Kolkata"}

@@ -29,25 +29,27 @@ def assemble(draft: Draft) -> Problem:
     for table in _LEG_TABLES:
         timekeeper.settle(table)
         tell_legs_apart(draft, table)
-    _complete_aircraft(draft)
+    _complete_aircraft(draft, timekeeper)
     resolve_disrupted_flights(draft)
     timetable = Timetable(draft, *_LEG_TABLES)
     resolve_bookings(draft, timetable, by_time=False)
     defaults.fill_from_bookings(draft, timetable.rows, ("origin", "destination"))
+    # The ready time picks an order's flights, and they date its other times.
+    timekeeper.settle("orders", "ready_at")
+    resolve_bookings(draft, timetable, by_time=True)
     for table in RECORD_TABLES:
         timekeeper.settle(table)
     if "now" in draft.settings and not draft.options.now:
         timekeeper.settle_row(draft.settings["now"], ["now"])
-    resolve_bookings(draft, timetable, by_time=True)
     defaults.fill_from_bookings(draft, timetable.rows, ("ready_at", "due_at"))
     settings = defaults.settings_with_defaults(draft)
     defaults.fill_the_rest(draft, timetable.rows, settings)
     return _validated(draft, settings)
 
 
-def _complete_aircraft(draft: Draft) -> None:
+def _complete_aircraft(draft: Draft, timekeeper: Timekeeper) -> None:
     if "aircraft" not in draft.tables["flights"].titles:
-        assign_aircraft(draft)
+        assign_aircraft(draft, timekeeper)
     elif tails := draft.tables["tails"].label:
         draft.findings.assume(f"{tails} is not used, since the flights name their aircraft")
     defaults.add_aircraft(draft)

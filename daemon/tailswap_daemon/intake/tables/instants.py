@@ -1,8 +1,11 @@
 """Gives each time its date and its zone."""
 
+from collections import defaultdict
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
 
+from tailswap_daemon.events.envelope import iso
 from tailswap_daemon.intake.dates import DAY, instants, midnight
 from tailswap_daemon.intake.tables.cells import UnsettledError
 from tailswap_daemon.intake.tables.columns import TABLES
@@ -21,8 +24,12 @@ _FOLLOWS = {
     "deadline": "ready_at",
     "end": "start",
 }
+# These go by the flight that this column names first, if there is one.
+_GOES_BY = {"earliest_departure": "flight", "due_at": "flights", "deadline": "flights"}
 _AT_DESTINATION = ("arrival", "due_at", "deadline")
 _LONGEST_GUESSED_BLOCK = timedelta(hours=20)
+# A delay may be to a time that the flight already meets, as in a movement message.
+_EARLIEST_DELAY = timedelta(hours=6)
 
 
 class Timekeeper:
@@ -31,18 +38,23 @@ class Timekeeper:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._airports = draft.tables["airports"].names()
+        self._days: defaultdict[Row, dict[str, date]] = defaultdict(dict)
 
     @cached_property
     def _flights(self) -> dict[str, Row]:
         return self._draft.tables["flights"].names()
 
-    def settle(self, table: str) -> None:
-        columns = [name for name, column in TABLES[table].items() if column.kind == "time"]
+    @cached_property
+    def _legs(self) -> dict[str, Row]:
+        return self._draft.tables["partner_legs"].names() | self._flights
+
+    def settle(self, table: str, *only: str) -> None:
+        columns = [*only] or [name for name, each in TABLES[table].items() if each.kind == "time"]
         for row in self._draft.rows(table):
             self.settle_row(row, columns)
 
     def settle_row(self, row: Row, columns: list[str]) -> None:
-        days: dict[str, date] = {}
+        days = self._days[row]
         for column in columns:
             sources = {f"{column}_date", "date", "day_change"}
             if row.failed & sources and not _is_whole(row.values.get(column)):
@@ -62,6 +74,16 @@ class Timekeeper:
                     self._draft.fault(row, column, f"{quote(row.typed[column])} {error}", cause)
         row.flight_date = days.get("departure", row.flight_date)
 
+    def preview(self, row: Row, column: str, airport: str) -> datetime | None:
+        """What a time would be if the row were at this airport. Its faults wait for `settle`."""
+        values = {"airport": airport, column: row.values.get(f"{column}_date")} | row.values
+        if not isinstance(values[column], Stamp):
+            return None
+        try:
+            return self._instant(replace(row, values=values), column, {})
+        except (ValueError, _FollowsFaultError):
+            return None
+
     def _instant(self, row: Row, column: str, days: dict[str, date]) -> datetime:
         stamp: Stamp = row.values[column]
         if stamp.clock is None:
@@ -76,8 +98,12 @@ class Timekeeper:
         day = stamp.day or _day_in(row, f"{column}_date")
         if day is None and before in row.failed:
             raise _FollowsFaultError
-        if day is None and before in days and change is None:
-            return self._first_after(row, column, stamp.clock, zone, days[before])
+        if day is None and change is None:
+            if stamp.clock <= DAY and (start := self._flight_start(row, column)):
+                stated = days.get(before) or _day_in(row, "date")
+                return self._by_flight(row, column, zone, start, stated)
+            if before in days:
+                return self._first_after(row, column, stamp.clock, zone, days[before])
         if day is not None and change and before in days and day != days[before]:
             if day != days[before] + change * DAY:
                 raise ValueError(f"does not agree with the day change of {change:+}. Correct one")
@@ -95,19 +121,46 @@ class Timekeeper:
     ) -> datetime:
         start: datetime = row.values[_FOLLOWS[column]]
         may_equal = _FOLLOWS[column] == "departure" and column != "arrival"
-        for change in range(-1, 4):
-            found = _readings(day + change * DAY, clock, zone)
-            # A time that the clocks skip has no reading; the one an hour on places it.
-            latest = (found or _readings(day + change * DAY, clock + DAY / 24, zone) or [start])[-1]
-            if latest > start or (may_equal and latest == start):
-                break
-        instant = self._on(day + change * DAY, clock, zone)
+        found = _first_day(day, clock, zone, start, may_equal=may_equal)
+        instant = self._on(found, clock, zone)
         if _FOLLOWS[column] == "departure" and instant - start > _LONGEST_GUESSED_BLOCK:
             raise ValueError("is before the departure, or over 20 hours on. Correct it, or add +1")
+        self._tell_change(row, column, (found - day).days)
+        return instant
+
+    def _flight_start(self, row: Row, column: str) -> datetime | None:
+        """Where a flight dates a time of day: the instant from which to look for it."""
+        link = _GOES_BY.get(column, "")
+        if link in row.failed:
+            raise _FollowsFaultError
+        named = row.values.get(link)
+        if not named:
+            return None
+        leg = self._legs.get(named if link == "flight" else named[0])
+        if leg is None or not leg.has("departure"):
+            raise _FollowsFaultError
+        departure: datetime = leg.values["departure"]
+        if link == "flight":
+            return departure - _EARLIEST_DELAY
+        return departure if departure > row.values.get("ready_at", departure - DAY) else None
+
+    def _by_flight(
+        self, row: Row, column: str, zone: timedelta | str, start: datetime, stated: date | None
+    ) -> datetime:
+        clock = row.values[column].clock
+        day = _first_day(start.date(), clock, zone, start, may_equal=column == "earliest_departure")
+        instant = self._on(day, clock, zone)
+        if stated:
+            self._tell_change(row, column, (day - stated).days)
+        else:
+            sentence = f"{row.table.label}: {column} takes its date from the flight: {{}}"
+            self._draft.findings.assume(sentence, f"{row.name} {iso(instant)}")
+        return instant
+
+    def _tell_change(self, row: Row, column: str, change: int) -> None:
         if change:
             sentence = f"{row.table.label}: {column} is {change:+} day from the date for {{}}"
             self._draft.findings.assume(sentence, row.name or f"row {row.number}")
-        return instant
 
     def _on(self, day: date, clock: timedelta, zone: timedelta | str) -> datetime:
         found, choice = _readings(day, clock, zone), self._draft.options.clock_change
@@ -176,6 +229,18 @@ def _day_in(row: Row, column: str) -> date | None:
     if stamp and stamp.day is None:
         raise ValueError(f"has no date in {row.table.titles[column]}. Write one like 2026-03-02")
     return stamp.day if stamp else None
+
+
+def _first_day(
+    near: date, clock: timedelta, zone: timedelta | str, start: datetime, *, may_equal: bool
+) -> date:
+    """The first day on which the time of day comes after `start`."""
+    for day in (near + change * DAY for change in range(-1, 4)):
+        # A time that the clocks skip has no reading; the one an hour on places it.
+        found = _readings(day, clock, zone) or _readings(day, clock + DAY / 24, zone) or [start]
+        if found[-1] > start or (may_equal and found[-1] == start):
+            break
+    return day
 
 
 def _readings(day: date, clock: timedelta, zone: timedelta | str) -> list[datetime]:

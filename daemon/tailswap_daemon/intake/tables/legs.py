@@ -1,5 +1,6 @@
 """Flights that share a number: gives each leg an id, and finds the leg that a number means."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
@@ -12,6 +13,8 @@ from tailswap_daemon.intake.tables.references import Directory
 from tailswap_solver._errors import quote
 
 LEG_COLUMNS = ("id", "origin", "destination", "departure", "arrival")
+# An airline's code can start with a digit too: 5Y123.
+_BARE_NUMBER = re.compile(r"\d+[A-Za-z]?")
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ def tell_legs_apart(draft: Draft, table: str) -> None:
     """Where rows share a flight number, add the date and the origin to each one's id."""
     by_number: dict[str, list[Row]] = {}
     for row in draft.rows(table):
-        if row.has("id", "airline") and row.values["id"][:1].isdigit():
+        if row.has("id", "airline") and _BARE_NUMBER.fullmatch(row.values["id"]):
             row.values["id"] = row.values["airline"] + row.values["id"]
         if row.has("id"):
             by_number.setdefault(row.values["id"], []).append(row)

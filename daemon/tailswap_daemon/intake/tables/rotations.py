@@ -2,16 +2,20 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from functools import cache
 
 from tailswap_daemon.intake.dates import day_code
 from tailswap_daemon.intake.tables.defaults import TURN_MINUTES
 from tailswap_daemon.intake.tables.draft import Draft, Row
+from tailswap_daemon.intake.tables.instants import Timekeeper
 from tailswap_daemon.intake.tables.legs import LEG_COLUMNS, Timetable
 from tailswap_daemon.intake.tables.references import Directory
 from tailswap_solver._errors import quote
 
 Rotation = list[Row]
+
+_ALWAYS = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 @dataclass(eq=False)
@@ -19,6 +23,7 @@ class _Tail:
     name: str
     type: str | None
     airport: str | None
+    row: Row | None = None
     landed: datetime | None = None
     promised: list[Rotation] = field(default_factory=list)
     """What the tails table gives it, still to come."""
@@ -29,17 +34,18 @@ class _Tail:
         self.type = self.type or rotation[0].values.get("aircraft_type")
         self.airport, self.landed = (rotation[-1].values[c] for c in ("destination", "arrival"))
 
-    def can_fly(self, rotation: Rotation, wanted: str | None, turn: timedelta) -> bool:
+    def can_fly(self, rotation: Rotation, wanted: str | None) -> bool:
+        """Whether it could, with no turn and whatever the aircraft table says of its times."""
         first, last = rotation[0].values, rotation[-1].values
         return (
             self.airport in (None, first["origin"])
             and (wanted is None or self.type in (None, wanted))
-            and (self.landed is None or self.landed + turn <= first["departure"])
+            and (self.landed is None or self.landed <= first["departure"])
             and not (self.promised and self.promised[0][0].values["departure"] < last["arrival"])
         )
 
 
-def assign_aircraft(draft: Draft) -> None:
+def assign_aircraft(draft: Draft, timekeeper: Timekeeper) -> None:
     """Keep onward flights together, obey the tails table, and give the rest in turn."""
     flights = [row for row in draft.rows("flights") if row.has(*LEG_COLUMNS)]
     if len(flights) < len(draft.tables["flights"].rows):
@@ -49,13 +55,13 @@ def assign_aircraft(draft: Draft) -> None:
     _pin(draft)
     rotations = _rotations(sorted(flights, key=lambda row: row.values["departure"]), draft.onward)
     tails = {
-        name: _Tail(name, row.values.get("type"), row.values.get("airport"))
+        name: _Tail(name, row.values.get("type"), row.values.get("airport"), row)
         for name, row in draft.tables["aircraft"].names().items()
     }
     for rotation in rotations:
         if name := _pinned(rotation):
             tails.setdefault(name, _Tail(name, None, None)).promised.append(rotation)
-    dispatcher = _Dispatcher(draft, list(tails.values()))
+    dispatcher = _Dispatcher(draft, timekeeper, list(tails.values()))
     for rotation in rotations:
         if name := _pinned(rotation):
             tails[name].fly(tails[name].promised.pop(0))
@@ -64,8 +70,10 @@ def assign_aircraft(draft: Draft) -> None:
 
 
 class _Dispatcher:
-    def __init__(self, draft: Draft, tails: list[_Tail]) -> None:
+    def __init__(self, draft: Draft, timekeeper: Timekeeper, tails: list[_Tail]) -> None:
         self._draft, self._tails = draft, tails
+        # A local time waits for its airport, which may be the origin of the flight in hand.
+        self._preview = cache(timekeeper.preview)
         self._may_invent = not draft.tables["aircraft"].label
         self._types = {tail.type for tail in tails}
         self._invented = Counter[str]()
@@ -79,15 +87,22 @@ class _Dispatcher:
         kind: str | None = first.values.get("aircraft_type")
         # The schedule's type codes count only where the aircraft table uses them too.
         wanted = kind if self._may_invent or kind in self._types else None
-        free = [tail for tail in self._tails if tail.can_fly(rotation, wanted, self._turn(tail))]
+        there = [tail for tail in self._tails if tail.can_fly(rotation, wanted)]
+        origin, departure = first.values["origin"], first.values["departure"]
+        free = [tail for tail in there if self._ready(tail, origin, self._turn(tail)) <= departure]
         if not free and not self._may_invent:
-            free = [tail for tail in self._tails if tail.can_fly(rotation, wanted, timedelta())]
+            free = [tail for tail in there if self._ready(tail, origin) <= departure]
         if free:
-            tail = min(free, key=lambda t: (t.airport is None, t.landed is not None, t.landed or 0))
+            tail = min(free, key=lambda t: (t.airport is None, self._ready(t, origin)))
             sentence = "with no tail named, a flight takes the one that has waited longest: {}"
             self._draft.findings.assume(sentence, f"{first.name} {tail.name}")
         elif self._may_invent:
             tail = self._invent(kind)
+        elif there:
+            # A late aircraft is something to recover from, not a fault in the file.
+            tail = min(there, key=lambda t: self._ready(t, origin, self._turn(t)))
+            sentence = "with no tail available in time, a flight takes the first that will be: {}"
+            self._draft.findings.assume(sentence, f"{first.name} {tail.name}")
         else:
             message = f"is not given, and none is free at {first.values['origin']}"
             self._draft.fault(first, "aircraft", f"{message}. Name one in a tails table")
@@ -95,6 +110,13 @@ class _Dispatcher:
                 leg.failed.add("aircraft")
             return
         tail.fly(rotation)
+
+    def _ready(self, tail: _Tail, airport: str, turn: timedelta = timedelta()) -> datetime:
+        if tail.landed or not tail.row:
+            return (tail.landed or _ALWAYS) + turn
+        landed = self._preview(tail.row, "arrives_at", airport)
+        available = self._preview(tail.row, "available_at", airport)
+        return max(available or _ALWAYS, landed + turn if landed else _ALWAYS)
 
     def _turn(self, tail: _Tail) -> timedelta:
         return timedelta(minutes=min(max(self._turns.get(tail.type or "", TURN_MINUTES), 0), 1e5))

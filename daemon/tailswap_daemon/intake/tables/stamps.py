@@ -101,11 +101,20 @@ def _parse_text(text: str, style: TimeStyle) -> Stamp:
     found = _TIME.fullmatch(rest)
     if not found:
         raise ValueError(_UNREADABLE)
-    if not day and re.fullmatch(r"[+-]\d\d", found["zone"] or ""):
+    if _is_days_or_offset(found, dated=day is not None):
         raise ValueError(
-            "ends in a day change or an offset. Write +1 for one, +01:00 for the other"
+            "ends in a day change or an offset. Write (+1) for one, +01:00 for the other"
         )
     return replace(_clock(found), day=day)
+
+
+def _is_days_or_offset(found: re.Match[str], *, dated: bool) -> bool:
+    """Timetables put +1 or +2 after a time of day. After a date, a signed number is more often
+    an offset, which ISO 8601 writes with two digits."""
+    if found["zone"]:
+        return not dated and bool(re.fullmatch(r"[+-]\d\d", found["zone"]))
+    is_bare = bool(found["days"]) and found.string.endswith(found["days"])
+    return is_bare and (dated or abs(int(found["days"])) > 2)
 
 
 def _from_serial(serial: re.Match[str], style: TimeStyle) -> Stamp:
