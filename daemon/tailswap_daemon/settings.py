@@ -17,6 +17,7 @@ from tailswap_daemon.settings_kinds import (
     Group,
     KafkaName,
     ListenAddress,
+    Method,
     MqttFilter,
     MqttTopic,
     Seconds,
@@ -99,7 +100,7 @@ class SolverSettings(Group):
 
     time_limit: Seconds = 60.0
     """Seconds that one solve may take."""
-    method: Literal["ml-crg", "crg", "heur-crg", "sequential", "arc"] = "ml-crg"
+    method: Method = "ml-crg"
     """How to solve."""
     gap: Annotated[float, Field(ge=0, lt=1)] = 0.0
     """Stop once a plan is proven this near the optimum; 0.01 is 1%."""

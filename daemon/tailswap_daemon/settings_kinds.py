@@ -3,7 +3,7 @@
 import re
 import ssl
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -20,6 +20,8 @@ from tailswap_solver._errors import Fault
 from tailswap_solver._fields import Name
 
 T = TypeVar("T")
+
+Method = Literal["ml-crg", "crg", "heur-crg", "sequential", "arc"]
 
 _ADDRESS = re.compile(r"(?:\[(?P<ipv6>[0-9a-fA-F:.]+)\]|(?P<host>[\w.-]+)):(?P<port>[0-9]{1,5})")
 

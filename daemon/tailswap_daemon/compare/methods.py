@@ -1,12 +1,16 @@
 """A method with its switches, written as one word: `crg:no-inequality`, `arc:30:cbc`."""
 
 from dataclasses import replace
+from typing import get_args
 
 from tailswap_daemon.planning import SolveSettings
+from tailswap_daemon.settings_kinds import Method
 from tailswap_solver import InputError
 from tailswap_solver._errors import did_you_mean, quote
 
-METHODS = ("crg", "ml-crg", "heur-crg", "sequential", "arc")
+METHODS: tuple[str, ...] = get_args(Method)
+USUAL = ("crg", *(method for method in METHODS if method not in ("crg", "arc")))
+"""The others are measured against the first. The arc model is too slow to run unasked."""
 
 
 def settings_for(word: str, common: SolveSettings) -> SolveSettings:
