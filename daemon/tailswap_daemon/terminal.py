@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from tailswap_daemon.advice import Action, Advice, OrderNote
+from tailswap_daemon.intake.loading import assumed
 from tailswap_daemon.planning import Option, Recommendation, WhatIf
 from tailswap_daemon.planning.options import OptionName, cancellations, flights_changed
 from tailswap_solver import Plan, Problem, Progress
@@ -47,7 +48,7 @@ class Terminal:
 
     def introduce(self, problem: Problem, assumptions: Iterable[str]) -> None:
         for assumption in assumptions:
-            self.say(f"Assumed: {assumption}", "yellow")
+            self.say(assumed(assumption), "yellow")
         counts = (
             count_of(len(problem.flights), "flight"),
             f"{len(problem.aircraft):,} aircraft",

@@ -30,7 +30,7 @@ def positive_count(text: str) -> int:
     return int(number("a whole number from 1", lambda n: n >= 1 and n.is_integer())(text))
 
 
-def require_writable(path: Path | None, source: Path | None) -> None:
+def require_writable(path: Path | None, *sources: Path | None) -> None:
     """Fail before the work, not after it."""
     if path is None:
         return
@@ -40,5 +40,11 @@ def require_writable(path: Path | None, source: Path | None) -> None:
         raise InputError("is in a folder that does not exist. Make it first", str(path))
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError("cannot be written. Check its permissions", str(path))
-    if path.is_file() and source and source.is_file() and path.samefile(source):
-        raise InputError("is the input, which would be lost. Name another file", str(path))
+    for source in filter(None, sources):
+        if path.is_file() and source.is_file() and path.samefile(source):
+            raise InputError("is the input, which would be lost. Name another file", str(path))
+        if source.is_dir():
+            from tailswap_daemon.intake.tables.sources import is_table_of  # slow to load
+
+            if is_table_of(source, path):
+                raise InputError("names a table of the input. Name another file", str(path))

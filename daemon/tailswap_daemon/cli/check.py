@@ -1,7 +1,6 @@
 """`tailswap check`: list the rules that a plan breaks, and price it."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from tailswap_daemon.intake import add_input_options, load_problem
@@ -18,8 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     loaded = load_problem(arguments.problem, arguments)
     verdict = check(loaded.problem, read_plan(arguments.plan))
-    for assumption in loaded.assumptions:
-        print(f"Assumed: {assumption}", file=sys.stderr)
+    loaded.tell_assumptions()
     print("\n".join(_describe(verdict)))
     return 0 if verdict.ok else 1
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tailswap_daemon.cli.arguments import fraction, positive_count, require_writable, seconds
-from tailswap_daemon.compare.methods import METHODS, settings_for
+from tailswap_daemon.compare.methods import METHODS, USUAL, settings_for
 from tailswap_daemon.compare.runs import Run, measure
 from tailswap_daemon.compare.tables import one_table, tables
 from tailswap_daemon.intake import add_input_options, load_problem
@@ -54,12 +54,11 @@ def run(arguments: argparse.Namespace) -> int:
         model=arguments.model,
         threads=arguments.threads,
     )
-    methods = {word: settings_for(word, common) for word in arguments.methods or METHODS[:-1]}
+    methods = {word: settings_for(word, common) for word in arguments.methods or USUAL}
     for path in arguments.output:
         if path.suffix.lower() not in _FORMATS:
             raise InputError(f"is of no known kind. End it in {', '.join(_FORMATS)}", str(path))
-        for source in arguments.problems:
-            require_writable(path, source)
+        require_writable(path, *arguments.problems, arguments.tails, arguments.model)
     problems = dict(_load(arguments))
     runs: list[Run] = []
     try:
@@ -80,8 +79,7 @@ def _load(arguments: argparse.Namespace) -> Iterator[tuple[str, Problem]]:
     stems = Counter(path.stem for path in paths)
     for path in paths:
         loaded = load_problem(path, arguments)
-        for assumption in loaded.assumptions:
-            print(f"Assumed: {path}: {assumption}", file=sys.stderr)
+        loaded.tell_assumptions(f"{path}: ")
         yield path.stem if path.stem and stems[path.stem] == 1 else str(path), loaded.problem
 
 

@@ -8,10 +8,12 @@ from collections.abc import Sized
 from datetime import UTC, datetime
 from pathlib import Path
 
+from tailswap_daemon.cli.arguments import require_writable
 from tailswap_daemon.events import make_event
 from tailswap_daemon.intake import add_input_options, file_kind, load_problem
 from tailswap_daemon.intake.messages import message_events
 from tailswap_daemon.intake.tables.export import problem_sheets, write_sheets
+from tailswap_daemon.intake.tables.sources import is_table_of
 from tailswap_daemon.intake.text_files import read_whole
 from tailswap_solver import InputError, Problem, to_data
 from tailswap_solver._files import to_text
@@ -44,14 +46,14 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("is both IN and OUT. Write to another name", str(target))
     if suffix in _NOT_WRITTEN:
         raise InputError("cannot hold a problem. Name a folder, .xlsx or .json", str(target))
+    _spare_inputs(target, source, arguments.tails)
     if kind == "events":
         raise InputError("holds events. `tailswap replay --export` makes a problem", str(source))
     if kind == "messages":
         _convert_messages(source, target, arguments)
         return 0
     loaded = load_problem(source, arguments)
-    for assumption in loaded.assumptions:
-        print(f"assumed: {assumption}", file=sys.stderr)
+    loaded.tell_assumptions()
     problem = loaded.problem
     if suffix == ".jsonl":
         _write(target, _as_event(problem, arguments.network))
@@ -64,7 +66,18 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _spare_inputs(target: Path, *inputs: Path | None) -> None:
+    if target.suffix.lower() in (".json", ".jsonl", ".xlsx"):
+        require_writable(target, *inputs)
+    elif target.is_dir() and str(target) != "-":
+        for path in filter(None, inputs):
+            if is_table_of(target, path):
+                message = f"holds the input {path.name}, and its tables would be replaced"
+                raise InputError(f"{message}. Name another folder", str(target))
+
+
 def _as_event(problem: Problem, network: str) -> str:
+    """Dated at the problem's `now`, so that a replay starts there whenever the file was made."""
     name = hashlib.sha256(f"{network}\n{to_text(problem)}".encode()).hexdigest()[:32]
     envelope = {"subject": network, "source": "/tailswap/convert", "id": name}
     event = make_event("schedule.loaded", to_data(problem), time=problem.now, **envelope)

@@ -8,6 +8,7 @@ from pathlib import Path
 from tailswap_daemon.advice import advise
 from tailswap_daemon.board.page import report_page
 from tailswap_daemon.board.sheets import action_rows, workbook
+from tailswap_daemon.cli.arguments import require_writable
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.intake.spreadsheets import write_csv, write_xlsx
 from tailswap_daemon.planning.recommendation import priced, unpriced
@@ -35,10 +36,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     output: Path = arguments.output
-    _check_output(output, arguments.problem, arguments.plan)
+    if output.suffix.lower() not in _KINDS:
+        raise InputError("is not a kind of report. End it in .html, .csv or .xlsx", str(output))
+    require_writable(output, arguments.problem, arguments.plan, arguments.tails)
     loaded = load_problem(arguments.problem, arguments)
-    for assumption in loaded.assumptions:
-        print(f"assumed: {assumption}", file=sys.stderr)
+    loaded.tell_assumptions()
     problem = loaded.problem
     plan = _checked(problem, read_plan(arguments.plan), arguments.plan)
     advice = advise(problem, plan)
@@ -53,15 +55,6 @@ def run(arguments: argparse.Namespace) -> int:
     count = len(advice.actions)
     print(f"Wrote {output}: {count} action{'s' * (count != 1)}", file=sys.stderr)
     return 0
-
-
-def _check_output(output: Path, *inputs: Path) -> None:
-    if output.suffix.lower() not in _KINDS:
-        raise InputError("is not a kind of report. End it in .html, .csv or .xlsx", str(output))
-    if not output.parent.is_dir():
-        raise InputError("is in a folder that does not exist. Make the folder", str(output))
-    if any(output.resolve() == path.resolve() for path in inputs):
-        raise InputError("is an input, and would be overwritten. Choose another name", str(output))
 
 
 def _checked(problem: Problem, plan: Plan, path: Path) -> Plan:

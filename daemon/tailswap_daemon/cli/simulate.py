@@ -62,7 +62,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.events:
-        require_writable(arguments.events, arguments.problem)
+        require_writable(arguments.events, arguments.problem, arguments.tails)
     terminal = Terminal()
     problem = _schedule(arguments, terminal)
     scenario = Scenario(

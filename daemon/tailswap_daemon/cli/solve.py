@@ -15,12 +15,12 @@ from tailswap_daemon.cli.arguments import fraction, positive_count, require_writ
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.planning import Planner, Recommendation, SolveSettings
 from tailswap_daemon.planning.options import OptionName
+from tailswap_daemon.settings_kinds import Method
 from tailswap_daemon.terminal import Terminal
 from tailswap_solver import Problem, write_plan, write_problem
 from tailswap_solver._files import to_text
 from tailswap_solver._quiet import silenced_stdout
 
-_METHODS = ("ml-crg", "crg", "heur-crg", "sequential", "arc")
 _DEFAULTS = SolveSettings()
 
 _Outcome = tuple[Recommendation, dict[str, Any]]
@@ -54,7 +54,7 @@ def _add_solver_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("solver").add_argument
     add("--time-limit", type=seconds, metavar="SECONDS", help="default: %(default)g")
     add("--gap", type=fraction, metavar="FRACTION", help="stop this close to the proven bound")
-    add("--method", choices=_METHODS, help="default: %(default)s")
+    add("--method", choices=get_args(Method), help="default: %(default)s")
     add("--model", type=Path, metavar="FILE", help="for ml-crg, in place of the built-in model")
     add("--threads", type=positive_count, metavar="N", help="default: %(default)s")
     add(
@@ -74,8 +74,9 @@ def _add_solver_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    inputs = (arguments.problem, arguments.tails, arguments.what_if, arguments.model)
     for path in (arguments.output, arguments.details, arguments.export):
-        require_writable(path, arguments.problem)
+        require_writable(path, *inputs)
     loaded = load_problem(arguments.problem, arguments)
     terminal = Terminal(every_row=arguments.all)
     terminal.introduce(loaded.problem, loaded.assumptions)

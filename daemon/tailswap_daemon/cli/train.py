@@ -55,13 +55,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     terminal, output = Terminal(), arguments.output
-    require_writable(output, None)
+    require_writable(output)
     card_path = arguments.card or output.with_suffix(".card.md")
     if card_path.resolve() == output.resolve():
         raise InputError("is the model's file too. Name another for the card", str(card_path))
     for path in (output, card_path):
-        for source in arguments.schedules or [None]:
-            require_writable(path, source)
+        require_writable(path, *arguments.schedules, arguments.tails)
 
     source, solves = _gather(arguments, terminal)
     terminal.say(f"Fitting trees to {count_of(len(solves), 'solve')}.")

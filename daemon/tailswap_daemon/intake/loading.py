@@ -1,6 +1,7 @@
 """One door for every kind of problem file."""
 
 import argparse
+import sys
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -17,6 +18,15 @@ class Loaded:
     problem: Problem
     assumptions: tuple[str, ...] = ()
     """What the input left out and what was used instead, as sentences for the user."""
+
+    def tell_assumptions(self, prefix: str = "") -> None:
+        for assumption in self.assumptions:
+            print(assumed(prefix + assumption), file=sys.stderr)
+
+
+def assumed(assumption: str) -> str:
+    """The line that tells of an assumption, in every command."""
+    return f"assumed: {assumption}"
 
 
 def load_problem(path: str | PathLike[str], arguments: argparse.Namespace | None = None) -> Loaded:

@@ -82,7 +82,7 @@ def test_a_plan_that_breaks_a_rule_gets_no_report(report, capsys):
 
 
 @pytest.mark.parametrize(
-    ("name", "remedy"), [("a.pdf", "End it in .html"), ("no/a.csv", "Make the folder")]
+    ("name", "remedy"), [("a.pdf", "End it in .html"), ("no/a.csv", "Make it first")]
 )
 def test_a_bad_output_name_is_refused_with_the_remedy(report, capsys, name, remedy):
     report(name, status=2)
@@ -90,9 +90,10 @@ def test_a_bad_output_name_is_refused_with_the_remedy(report, capsys, name, reme
 
 
 def test_an_input_is_never_overwritten(tmp_path, capsys):
+    assert main(["init", str(tmp_path / "night.xlsx")]) == 0
     book = str(tmp_path / "night.xlsx")
     assert main(["report", book, "plan.json", "-o", book]) == 2
-    assert "would be overwritten" in capsys.readouterr().err
+    assert "is the input" in capsys.readouterr().err
 
 
 @in_a_browser

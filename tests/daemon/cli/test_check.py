@@ -29,3 +29,10 @@ def test_a_broken_plan_exits_1_and_lists_every_rule(tmp_path, capsys):
 def test_a_file_that_cannot_be_used_exits_2(capsys):
     assert main(["check", PROBLEM, PROBLEM]) == 2
     assert "is a problem, not a plan" in capsys.readouterr().err
+
+
+def test_what_a_table_leaves_out_is_told(tmp_path, capsys):
+    path = tmp_path / "flights.csv"
+    path.write_text("id,from,to,std,sta\nXF1,SZX,PVG,2026-03-02 14:00Z,16:00Z\n")
+    main(["check", str(path), PLAN])
+    assert "\nassumed: now is the first departure" in capsys.readouterr().err

@@ -111,6 +111,36 @@ def test_nothing_of_the_users_is_overwritten_by_mistake(folder, capsys):
     assert [file.read_text() for file in path.iterdir()] == ["mine"]
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "convert night/flights.csv night",
+        "convert night night/flights.xlsx",
+        "convert other.csv night --tails night/aircraft.csv",
+        "report night plan.json -o night/flights.csv",
+        "report night plan.json -o night/tails.csv",
+        "report night plan.json -o other.csv --tails other.csv",
+        "solve night -o night/orders.csv",
+        "solve night --what-if other.csv -o other.csv",
+        "compare night -o night/orders.csv",
+    ],
+)
+def test_no_command_writes_over_a_table_that_it_reads(tmp_path, monkeypatch, capsys, command):
+    monkeypatch.chdir(tmp_path)
+    assert main(["init", "night"]) == 0
+    Path("other.csv").write_bytes(Path("night/flights.csv").read_bytes())
+    before = {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
+    assert main(command.split()) == 2
+    assert "Name another" in capsys.readouterr().err
+    assert {file: file.read_bytes() for file in tmp_path.rglob("*.*")} == before
+
+
+def test_other_files_may_be_written_beside_the_tables(tmp_path):
+    assert main(["init", str(tmp_path / "night")]) == 0
+    for name in ("flights.json", "copy.xlsx") * 2:
+        convert(tmp_path / "night", tmp_path / "night" / name)
+
+
 def test_a_problem_becomes_an_event_dated_at_its_now(tmp_path):
     write_problem(named("A"), tmp_path / "in.json")
     convert(tmp_path / "in.json", tmp_path / "a.jsonl", "--now", "2026-03-02T12:30Z")

@@ -55,14 +55,28 @@ def read_tables(path: Path, options: ReadOptions, findings: Findings) -> Problem
     return assemble(draft)
 
 
+def is_table_of(folder: Path, path: Path) -> bool:
+    """Whether reading the folder takes a table from this file, or would once it is written."""
+    if not path.is_file():
+        is_named = path.suffix.lower() in _SUFFIXES and table_named(path.stem) is not None
+        return is_named and path.parent.resolve() == folder.resolve()
+    files = list(_files(folder))
+    tables = [file for file in files if table_named(file.stem) or is_ssim(file)]
+    return any(map(path.samefile, files if len(files) == 1 else tables))
+
+
+def _files(folder: Path) -> Iterator[Path]:
+    for file in sorted(folder.iterdir()):
+        # Names that start with these are the lock files of editors.
+        if file.is_file() and not file.name.startswith((".", "~$")):
+            suffix = file.suffix.lower()
+            if suffix in _SUFFIXES or (suffix not in _NOT_TABLES and is_ssim(file)):
+                yield file
+
+
 def _sources(path: Path, draft: Draft) -> Iterator[_Source]:
     if path.is_dir():
-        for file in sorted(path.iterdir()):
-            # Names that start with these are the lock files of editors.
-            if file.is_file() and not file.name.startswith((".", "~$")):
-                suffix = file.suffix.lower()
-                if suffix in _SUFFIXES or (suffix not in _NOT_TABLES and is_ssim(file)):
-                    yield _file(file, draft)
+        yield from (_file(file, draft) for file in _files(path))
     elif is_workbook(path):
         yield from _sheets(path)
     else:
