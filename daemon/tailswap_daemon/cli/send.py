@@ -5,7 +5,7 @@ import asyncio
 import sys
 import uuid
 from collections.abc import Iterable, Iterator
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import orjson
@@ -14,6 +14,7 @@ from tailswap_daemon import intake
 from tailswap_daemon.events import MAX_EVENT_BYTES, Rejection, make_event, parse_event
 from tailswap_daemon.intake.event_files import read_events
 from tailswap_daemon.intake.messages import message_events
+from tailswap_daemon.live.policy import Policy
 from tailswap_daemon.service import logs
 from tailswap_daemon.service.publisher import Publisher
 from tailswap_daemon.service.topics import Topics
@@ -24,6 +25,7 @@ from tailswap_solver._fields import Name
 from tailswap_solver._validation import validate
 
 _WARNINGS = 10
+_AHEAD_MINUTES = Policy().ahead_minutes
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -63,22 +65,22 @@ def _read(arguments: argparse.Namespace) -> Iterable[bytes]:
         events = message_events(text, network=arguments.network, received_at=received)
         return map(orjson.dumps, events)
     loaded = intake.load_problem(arguments.file, arguments)
-    for assumption in loaded.assumptions:
-        print(f"assumed: {assumption}", file=sys.stderr)
+    loaded.tell_assumptions()
     event = make_event(
         "schedule.loaded",
         to_data(loaded.problem),
         subject=arguments.network,
         source="/tailswap/send",
         id=str(uuid.uuid4()),
-        time=loaded.problem.now,
+        # A daemon on the wall clock rejects an event from the future. The data keeps its `now`.
+        time=min(loaded.problem.now, datetime.now(UTC)),
     )
     return [orjson.dumps(event)]
 
 
 def _keyed(events: Iterable[bytes], source: str) -> Iterator[tuple[bytes | None, bytes]]:
     """A faulty event is sent too, so that the rejected topic is the one full account."""
-    faulty = 0
+    faulty, warned_of_time = 0, False
     for number, raw in enumerate(events, 1):
         event = parse_event(raw)
         if isinstance(event, Rejection):
@@ -86,9 +88,20 @@ def _keyed(events: Iterable[bytes], source: str) -> Iterator[tuple[bytes | None,
                 raise InputError(f"event {number}: {event.reason}", source)
             if (faulty := faulty + 1) <= _WARNINGS:
                 print(f"event {number} will be rejected: {event.reason}", file=sys.stderr)
+        elif not warned_of_time and _is_ahead(event.time):
+            warned_of_time = True
+            print(
+                f"event {number} is dated over {_AHEAD_MINUTES} minutes ahead. A daemon on the "
+                "wall clock rejects such events: correct their times, or serve with --clock events",
+                file=sys.stderr,
+            )
         yield (event.subject.encode() if event.subject else None), raw
     if faulty > _WARNINGS:
         print(f"... and so will {faulty - _WARNINGS:,} more", file=sys.stderr)
+
+
+def _is_ahead(time: datetime) -> bool:
+    return time > datetime.now(UTC) + timedelta(minutes=_AHEAD_MINUTES)
 
 
 async def _send(records: Iterable[tuple[bytes | None, bytes]], settings: KafkaSettings) -> int:

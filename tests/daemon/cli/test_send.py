@@ -1,11 +1,17 @@
 import subprocess
 import sys
+from contextlib import nullcontext
+from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import orjson
 import pytest
 
 from benchmarks.service.rig import Rig
 from benchmarks.service.streams import Feed
+from tailswap_daemon.cli import main
+from tailswap_daemon.events import parse_event
+from tailswap_daemon.live import LiveSchedule
 from tailswap_daemon.service.transport import partition_of
 from tailswap_solver import parse_problem, write_problem
 from tests.support.servers import free_port
@@ -31,6 +37,48 @@ def test_a_problem_is_loaded_as_of_its_own_time(rig, tmp_path):
     assert (record.key, record.partition) == (b"north", partition_of(b"north", 6))
     assert (event["type"], event["time"]) == ("tailswap.schedule.loaded", event["data"]["now"])
     assert parse_problem(event["data"]) == problem
+
+
+@pytest.fixture
+def published(monkeypatch):
+    """Run `send` with a list in the broker's place."""
+    events = []
+
+    async def publish(records):
+        events.extend(parse_event(raw) for _, raw in records)
+        return len(events)
+
+    def run(path):
+        assert main(["send", str(path), "--kafka", f"127.0.0.1:{free_port()}"]) == 0
+        return events
+
+    publisher = nullcontext(SimpleNamespace(publish=publish))
+    monkeypatch.setattr("tailswap_daemon.cli.send.Publisher", lambda _: publisher)
+    return run
+
+
+@pytest.fixture
+def tomorrow(tmp_path):
+    day = datetime.now(UTC).date() + timedelta(days=1)
+    path = tmp_path / "flights.csv"
+    path.write_text(f"id,from,to,std,sta\nXF1,SZX,PVG,{day} 14:00Z,16:00Z\n")
+    return path
+
+
+def test_a_schedule_that_starts_later_loads_on_the_wall_clock(published, tomorrow, capfd):
+    (event,) = published(tomorrow)
+    schedule = LiveSchedule("main")
+    schedule.apply(event, datetime.now(UTC))
+    assert schedule.loaded
+    assert event.data.now == event.data.flights[0].departure
+    assert "ahead" not in capfd.readouterr().err
+
+
+def test_events_dated_ahead_keep_their_time_and_get_a_warning(published, tomorrow, capfd):
+    assert main(["convert", str(tomorrow), str(tomorrow.with_suffix(".jsonl"))]) == 0
+    (event,) = published(tomorrow.with_suffix(".jsonl"))
+    assert event.time == event.data.now
+    assert "event 1 is dated over 10 minutes ahead" in capfd.readouterr().err
 
 
 def test_events_go_as_they_are_and_a_faulty_one_gets_a_warning(rig):
