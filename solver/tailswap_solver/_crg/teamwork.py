@@ -54,7 +54,7 @@ def _in_turn(search: Search, neighbourhoods: Neighbourhoods, share: float) -> No
         search.effort.poll()
         return False
 
-    if share and neighbourhoods.has_first_part:
+    if share and neighbourhoods.big and neighbourhoods.has_first_part:
         # The root of a big network is one long step, which a short limit may not outlast.
         end = time.perf_counter() + min(_FIRST_SECONDS, search.effort.seconds_left / 2)
         while neighbourhoods.wanted and time.perf_counter() < end:
