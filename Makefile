@@ -23,5 +23,5 @@ install: .venv/installed
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	@echo "Compiling the solver. This takes about a minute, once."
-	$(BIN)/python -c 'from tailswap_solver._solve import compile_kernels; compile_kernels()'
+	$(BIN)/python -c 'from tailswap_solver.internal import compile_kernels; compile_kernels()'
 	touch $@

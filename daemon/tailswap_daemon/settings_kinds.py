@@ -15,9 +15,8 @@ from pydantic import (
     PlainValidator,
 )
 
-from tailswap_solver import InputError
-from tailswap_solver._errors import Fault
-from tailswap_solver._fields import Name
+from tailswap_solver import Fault, InputError
+from tailswap_solver.internal import Name
 
 T = TypeVar("T")
 

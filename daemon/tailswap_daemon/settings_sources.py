@@ -18,8 +18,8 @@ from pydantic_core import ErrorDetails
 
 from tailswap_daemon.settings import Settings
 from tailswap_daemon.settings_kinds import Group
-from tailswap_solver import InputError
-from tailswap_solver._errors import Fault, did_you_mean, quote
+from tailswap_solver import Fault, InputError
+from tailswap_solver.internal import did_you_mean, quote
 
 GROUPS: tuple[type[Group], ...] = Settings.__bases__
 

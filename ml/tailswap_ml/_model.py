@@ -13,10 +13,7 @@ from pydantic import model_validator
 from tailswap_ml._features import FEATURES, Part
 from tailswap_ml._tree import Tree
 from tailswap_solver import InputError, to_data
-from tailswap_solver._errors import quote
-from tailswap_solver._fields import Record
-from tailswap_solver._files import read_json
-from tailswap_solver._validation import validate
+from tailswap_solver.internal import Record, quote, read_json, validate
 
 BUILT_IN = Path(__file__).with_name("default_model.json")
 

@@ -18,7 +18,7 @@ import numpy as np
 from tailswap_ml._features import FEATURES, Examples, Part
 from tailswap_ml._model import replace_file, require_format
 from tailswap_solver import InputError, Problem, to_data
-from tailswap_solver._files import MAX_FILE_BYTES
+from tailswap_solver.internal import MAX_FILE_BYTES
 
 HELD_OUT_ONE_IN = 5
 MAX_FOLDER_BYTES = 256 << 20

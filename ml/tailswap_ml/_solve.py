@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,7 @@ import tailswap_solver
 from tailswap_ml._model import Model, built_in_model, read_model
 from tailswap_ml._records import keep, write_record
 from tailswap_solver import InputError, Plan, Problem, Progress, Result
-from tailswap_solver._errors import quote
-from tailswap_solver._solve import METHODS
+from tailswap_solver.internal import METHODS, compile_kernels, quote
 
 # A plan further than this from its bound says too little of the optimum to learn from.
 WIDEST_GAP = 0.25
@@ -57,6 +57,12 @@ def solve(
             message = f"{record}: the solve is not recorded: {error.strerror}. Check the folder"
             warnings.warn(message, LearningWarning, stacklevel=2)
     return replace(result, plan=_signed(result.plan)) if usable else result
+
+
+def load_solver() -> None:
+    """Do now the importing and compiling that the first solve would otherwise do."""
+    import_module("tailswap_ml._guide")
+    compile_kernels()
 
 
 def _usable(model: str | PathLike[str] | Model | None) -> Model | None:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from tailswap_ml._features import Examples
 from tailswap_solver._crg.network import Array
-from tailswap_solver._fields import Amount, Count, Name, Record
+from tailswap_solver.internal import Amount, Count, Name, Record
 
 MAX_NODES = 2047
 EVEN = 0.5

@@ -11,7 +11,7 @@ from tailswap_solver._plan import Plan
 from tailswap_solver._problem import Problem
 
 
-class _Untitled(GenerateJsonSchema):
+class UntitledSchema(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
@@ -31,9 +31,9 @@ def schemas() -> dict[str, dict[str, Any]]:
 
 
 def _schema(document: type[Problem | Plan]) -> dict[str, Any]:
-    schema = document.model_json_schema(schema_generator=_Untitled)
+    schema = document.model_json_schema(schema_generator=UntitledSchema)
     schema["properties"]["$schema"] = {"type": "string"}
-    return {"$schema": _Untitled.schema_dialect, **schema}
+    return {"$schema": UntitledSchema.schema_dialect, **schema}
 
 
 if __name__ == "__main__":

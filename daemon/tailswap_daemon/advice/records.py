@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from tailswap_solver._fields import Amount, Count, Name, Record, Time
+from tailswap_solver.internal import Amount, Count, Name, Record, Time
 
 CREW_NOTICE = "Crew legality is not checked beyond each flight's latest_departure."
 

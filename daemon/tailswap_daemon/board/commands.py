@@ -8,8 +8,7 @@ from pydantic import Field
 
 from tailswap_daemon.events import Event, Rejection, make_event, parse_event
 from tailswap_solver import InputError
-from tailswap_solver._fields import Name, Record
-from tailswap_solver._validation import validate
+from tailswap_solver.internal import Name, Record, validate
 
 SOURCE = "/tailswap/board"
 MAX_SUPPOSITIONS = 50

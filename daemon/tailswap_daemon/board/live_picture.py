@@ -6,7 +6,7 @@ from tailswap_daemon.advice import Advice
 from tailswap_daemon.board.picture import Data, leg_data, minutes, picture_in_force, picture_of
 from tailswap_daemon.live import View
 from tailswap_solver import InputError, parse_plan
-from tailswap_solver._validation import validate
+from tailswap_solver.internal import validate
 
 
 def live_picture(view: View) -> Data:

@@ -16,7 +16,7 @@ from tailswap_daemon.service.errors import TransportError
 from tailswap_daemon.service.publisher import Publisher
 from tailswap_daemon.service.topics import create_topics
 from tailswap_daemon.settings import Settings
-from tailswap_solver._fields import MAX_NAME_LENGTH
+from tailswap_solver.internal import MAX_NAME_LENGTH
 
 _SAMPLE_BYTES = 4096
 

@@ -16,7 +16,7 @@ from tailswap_daemon.intake.tables.export import problem_sheets, write_sheets
 from tailswap_daemon.intake.tables.sources import is_table_of
 from tailswap_daemon.intake.text_files import read_whole
 from tailswap_solver import InputError, Problem, to_data
-from tailswap_solver._files import to_text
+from tailswap_solver.internal import to_text
 
 _NOT_WRITTEN = (".csv", ".tsv", ".txt", ".xls", ".xlsm", ".ods", ".ssim", ".sim")
 

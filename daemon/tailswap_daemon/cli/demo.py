@@ -20,7 +20,7 @@ from tailswap_daemon.settings_kinds import Address
 from tailswap_daemon.settings_sources import add_settings_options, load_settings
 from tailswap_daemon.simulation import Scenario, World, play
 from tailswap_solver import generate_problem
-from tailswap_solver._validation import validate
+from tailswap_solver.internal import validate
 
 _WATCHING_SPEED = 240.0
 _UNWATCHED_SPEED = 10_000.0

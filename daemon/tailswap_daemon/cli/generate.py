@@ -6,8 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from tailswap_solver import disrupt, generate_problem, write_problem
-from tailswap_solver._files import to_text
-from tailswap_solver._generator import KINDS, SIZES
+from tailswap_solver.internal import KINDS, SIZES, to_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

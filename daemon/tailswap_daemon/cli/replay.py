@@ -10,7 +10,7 @@ from tailswap_daemon.live import Driver, LiveSchedule, planner_for
 from tailswap_daemon.settings import PolicySettings, SolverSettings
 from tailswap_daemon.settings_sources import add_settings_options, load_settings
 from tailswap_solver import InputError, write_problem
-from tailswap_solver._errors import did_you_mean, quote
+from tailswap_solver.internal import did_you_mean, quote
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

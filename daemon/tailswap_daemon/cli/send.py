@@ -21,8 +21,7 @@ from tailswap_daemon.service.topics import Topics
 from tailswap_daemon.settings import KafkaSettings
 from tailswap_daemon.settings_sources import add_settings_options, load_settings
 from tailswap_solver import InputError, to_data
-from tailswap_solver._fields import Name
-from tailswap_solver._validation import validate
+from tailswap_solver.internal import Name, validate
 
 _WARNINGS = 10
 _AHEAD_MINUTES = Policy().ahead_minutes

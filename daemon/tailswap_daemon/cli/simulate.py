@@ -26,9 +26,7 @@ from tailswap_daemon.simulation.in_process import Exchange, audited_run
 from tailswap_daemon.simulation.narration import narrate, summarise
 from tailswap_daemon.terminal import Terminal
 from tailswap_solver import InputError, Problem, generate_problem, write_problem
-from tailswap_solver._fields import Name
-from tailswap_solver._quiet import silenced_stdout
-from tailswap_solver._validation import validate
+from tailswap_solver.internal import Name, silenced_stdout, validate
 
 _MOST_HOURS = 24 * 366
 

@@ -18,8 +18,7 @@ from tailswap_daemon.planning.options import OptionName
 from tailswap_daemon.settings_kinds import Method
 from tailswap_daemon.terminal import Terminal
 from tailswap_solver import Problem, write_plan, write_problem
-from tailswap_solver._files import to_text
-from tailswap_solver._quiet import silenced_stdout
+from tailswap_solver.internal import silenced_stdout, to_text
 
 _DEFAULTS = SolveSettings()
 

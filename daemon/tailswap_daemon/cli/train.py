@@ -10,12 +10,8 @@ import tailswap_ml
 from tailswap_daemon.cli.arguments import positive_count, require_writable, seconds
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.terminal import Terminal, count_of
-from tailswap_ml._model import Model, write_model
-from tailswap_ml._records import Solved, read_records, record_paths
-from tailswap_ml._training import sampling
-from tailswap_ml._training.card import Timed, card, verdict
-from tailswap_ml._training.splits import learn
-from tailswap_ml._training.timing import trace
+from tailswap_ml.internal import Model, Solved, read_records, record_paths, write_model
+from tailswap_ml.internal.training import Timed, card, learn, sampling, trace, verdict
 from tailswap_solver import InputError, NoPlanError, Problem, parse_problem
 
 _MOST_TIMED = 20

@@ -6,7 +6,7 @@ from typing import get_args
 from tailswap_daemon.planning import SolveSettings
 from tailswap_daemon.settings_kinds import Method
 from tailswap_solver import InputError
-from tailswap_solver._errors import did_you_mean, quote
+from tailswap_solver.internal import did_you_mean, quote
 
 METHODS: tuple[str, ...] = get_args(Method)
 USUAL = ("crg", *(method for method in METHODS if method not in ("crg", "arc")))

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 from tailswap_daemon.events.envelope import PREFIX, Envelope
 from tailswap_daemon.events.inputs import INPUTS, Nothing
 from tailswap_daemon.events.outputs import OUTPUTS
-from tailswap_solver._schemas import _Untitled
+from tailswap_solver.internal import UntitledSchema
 
 _SCHEMAS = "#/components/schemas/"
 _TOPICS = {
@@ -29,7 +29,7 @@ def document() -> dict[str, Any]:
     found, shared = TypeAdapter.json_schemas(
         [(type, "validation", TypeAdapter(kind)) for type, kind in kinds.items()],
         ref_template=_SCHEMAS + "{model}",
-        schema_generator=_Untitled,
+        schema_generator=UntitledSchema,
     )
     data = {type: schema for (type, _), schema in found.items()}
     schemas = shared["$defs"]

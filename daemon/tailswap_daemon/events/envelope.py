@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from tailswap_solver._fields import Name, Record, parse_instant
+from tailswap_solver.internal import Name, Record, parse_instant
 
 PREFIX = "tailswap."
 MAX_EVENT_BYTES = 8 * 1024 * 1024

@@ -20,8 +20,16 @@ from tailswap_solver import (
     Problem,
     Rules,
 )
-from tailswap_solver._fields import Count, Flag, Name, Record, Time
-from tailswap_solver._problem import MAX_FLIGHTS, MAX_ORDERS, MAX_RECORDS
+from tailswap_solver.internal import (
+    MAX_FLIGHTS,
+    MAX_ORDERS,
+    MAX_RECORDS,
+    Count,
+    Flag,
+    Name,
+    Record,
+    Time,
+)
 
 _FEW = Field(max_length=MAX_RECORDS)
 

@@ -10,7 +10,7 @@ import orjson
 from tailswap_daemon.advice.records import Action, Advice
 from tailswap_daemon.events.envelope import MAX_EVENT_BYTES, MAX_NESTING, Event, make_event
 from tailswap_solver import Plan
-from tailswap_solver._fields import Record
+from tailswap_solver.internal import Record
 
 SOURCE = "/tailswap"
 _MAX_REASON = 4000

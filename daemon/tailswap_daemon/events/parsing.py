@@ -12,9 +12,7 @@ from tailswap_daemon.events.inputs import INPUTS, Extension, Nothing
 from tailswap_daemon.events.outputs import Rejection, too_deep
 from tailswap_daemon.events.rounding import round_times
 from tailswap_solver import InputError
-from tailswap_solver._errors import did_you_mean, quote
-from tailswap_solver._fields import MAX_NAME_LENGTH, parse_instant
-from tailswap_solver._validation import validate
+from tailswap_solver.internal import MAX_NAME_LENGTH, did_you_mean, parse_instant, quote, validate
 
 _SAMPLED_ROWS = 100
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from tailswap_daemon.events.envelope import iso
-from tailswap_solver._fields import parse_instant
+from tailswap_solver.internal import parse_instant
 
 MINUTE = timedelta(minutes=1)
 

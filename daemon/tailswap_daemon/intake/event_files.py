@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
 from tailswap_solver import InputError
-from tailswap_solver._files import MAX_FILE_BYTES
+from tailswap_solver.internal import MAX_FILE_BYTES
 
 _BETWEEN = re.compile(r"[\s,\ufeff\x1a\x1e]*")
 _PADDING = " \t\r\n\ufeff\x1a\x1e\u00a0\u200b"

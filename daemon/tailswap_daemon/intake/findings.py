@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from tailswap_solver import Fault, InputError
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 _SHOWN_FAULTS = 1000
 _SHOWN_NAMES = 6

@@ -10,7 +10,7 @@ from tailswap_daemon.intake.findings import Findings
 from tailswap_daemon.intake.kinds import is_json
 from tailswap_daemon.intake.options import ReadOptions
 from tailswap_solver import Problem, parse_problem
-from tailswap_solver._files import read_json
+from tailswap_solver.internal import read_json
 
 
 @dataclass(frozen=True)

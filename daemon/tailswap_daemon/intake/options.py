@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tailswap_daemon.intake.zones import parse_zone
-from tailswap_solver._errors import quote
-from tailswap_solver._fields import parse_instant
+from tailswap_solver.internal import parse_instant, quote
 
 
 @dataclass(frozen=True)

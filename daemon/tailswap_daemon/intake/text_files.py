@@ -7,7 +7,7 @@ from pathlib import Path
 from tailswap_daemon.intake.findings import Findings
 from tailswap_daemon.intake.kinds import read_bytes
 from tailswap_solver import InputError
-from tailswap_solver._files import MAX_FILE_BYTES
+from tailswap_solver.internal import MAX_FILE_BYTES
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 # Western text has an accent here and there; other scripts have whole words outside ASCII.

@@ -9,7 +9,7 @@ from tailswap_daemon.live import cargo
 from tailswap_daemon.live.rows import Lot, Stamp
 from tailswap_daemon.live.state import State, UnknownError
 from tailswap_solver import InputError, Order
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 _JUST_AFTER = timedelta(seconds=1)
 

@@ -16,7 +16,7 @@ from tailswap_daemon.live.rows import Stamp
 from tailswap_daemon.live.state import State
 from tailswap_daemon.planning.recommendation import Adviser, priced, unpriced
 from tailswap_solver import CheckFailedError, InputError, Plan, check, to_data
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 AUTOMATIC = "auto-accept"
 _SHOWN_REASONS = 5

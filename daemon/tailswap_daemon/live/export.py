@@ -24,7 +24,7 @@ from tailswap_solver import (
     Order,
     Problem,
 )
-from tailswap_solver._fields import MAX_COST, MAX_NAME_LENGTH
+from tailswap_solver.internal import MAX_COST, MAX_NAME_LENGTH
 
 _FOR_GOOD = timedelta(days=60)
 

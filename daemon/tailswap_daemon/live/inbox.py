@@ -13,7 +13,7 @@ from tailswap_daemon.live.loading import TABLES
 from tailswap_daemon.live.rows import Stamp, Waiting
 from tailswap_daemon.live.state import State, UnknownError
 from tailswap_solver import InputError
-from tailswap_solver._errors import did_you_mean
+from tailswap_solver.internal import did_you_mean
 
 Outcome = Literal["applied", "duplicate", "waiting", "rejected"]
 

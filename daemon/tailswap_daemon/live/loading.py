@@ -17,7 +17,7 @@ from tailswap_daemon.live.retirement import this_hour
 from tailswap_daemon.live.rows import Assignment, Locking, Movement, Stamp, Version
 from tailswap_daemon.live.state import State
 from tailswap_solver import Flight, InputError, Problem
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 TABLES = tuple(Extension.model_fields)
 """Each comes after those that it can name."""

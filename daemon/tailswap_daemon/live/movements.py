@@ -12,7 +12,7 @@ from tailswap_daemon.live.rows import Hold, Movement, Stamp
 from tailswap_daemon.live.state import State, UnknownError
 from tailswap_daemon.live.whereabouts import flown_by, turn
 from tailswap_solver import Flight, InputError, PartnerLeg
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 _FURTHEST_REPORT = timedelta(days=7)
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from tailswap_solver._fields import Record
+from tailswap_solver.internal import Record
 
 _Share = Annotated[float, Field(ge=0, le=1)]
 _Minutes = Annotated[int, Field(ge=0, le=7 * 24 * 60)]

@@ -11,9 +11,7 @@ from tailswap_daemon.live.permission import stopped_by
 from tailswap_daemon.live.rows import Assignment, Gone, Locking, Stamp, Version
 from tailswap_daemon.live.state import State, UnknownError
 from tailswap_solver import Aircraft, Flight, InputError, Order, PartnerLeg
-from tailswap_solver._errors import quote
-from tailswap_solver._problem import MAX_RECORDS
-from tailswap_solver._references import KEYS, MAX_HORIZON, REFERENCES, names_in
+from tailswap_solver.internal import KEYS, MAX_HORIZON, MAX_RECORDS, REFERENCES, names_in, quote
 
 LEGS = ("flights", "partner_legs")
 

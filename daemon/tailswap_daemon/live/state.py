@@ -42,8 +42,7 @@ from tailswap_solver import (
     PartnerLeg,
     Rules,
 )
-from tailswap_solver._errors import quote
-from tailswap_solver._references import REFERENCES
+from tailswap_solver.internal import REFERENCES, quote
 
 _HEAD = "head"
 

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from tailswap_solver import InputError
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 T = TypeVar("T")
 Link = tuple[str, str]

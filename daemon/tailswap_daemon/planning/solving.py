@@ -9,7 +9,7 @@ from typing import Any
 import tailswap_ml
 from tailswap_daemon.planning.notice import with_notice
 from tailswap_daemon.planning.recommendation import unpriced
-from tailswap_ml._model import Model
+from tailswap_ml.internal import Model
 from tailswap_solver import Plan, Problem, Result, WarmStart
 
 Stop = Callable[[], bool]

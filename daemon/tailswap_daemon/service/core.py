@@ -21,7 +21,7 @@ from tailswap_daemon.service.pool import WorkerPool
 from tailswap_daemon.service.transport import Transport
 from tailswap_daemon.service.worker import call
 from tailswap_daemon.settings import Settings
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 T = TypeVar("T")
 

@@ -13,7 +13,7 @@ from tailswap_daemon.service.core import Service
 from tailswap_daemon.service.errors import UnknownNetworkError
 from tailswap_daemon.settings_kinds import Address
 from tailswap_solver import InputError
-from tailswap_solver._files import to_text
+from tailswap_solver.internal import to_text
 
 _SHUTDOWN_SECONDS = 0.5
 

@@ -1,11 +1,11 @@
 """What a worker process runs, and the warm starts that it keeps between jobs."""
 
 from collections import OrderedDict
-from importlib import import_module
 
 from tailswap_daemon.live import Job
 from tailswap_daemon.planning import Planner, Recommendation, SolveSettings
 from tailswap_daemon.service.worker import Control
+from tailswap_ml.internal import load_solver
 
 _WARM_NETWORKS = 64
 
@@ -14,8 +14,7 @@ _planners: OrderedDict[str, tuple[object, Planner]] = OrderedDict()
 
 def warm_up() -> None:
     """Load or compile the solver now, so that a solve's deadline need not allow for it."""
-    import_module("tailswap_ml._guide")
-    import_module("tailswap_solver._solve").compile_kernels()
+    load_solver()
 
 
 def solve(control: Control, job: Job, settings: SolveSettings) -> Recommendation:

@@ -18,7 +18,7 @@ from tailswap_daemon.service.errors import StateError, UnknownNetworkError
 from tailswap_daemon.service.inbound import read_record
 from tailswap_daemon.service.transport import Inbound, Outbound, partition_of
 from tailswap_solver import InputError
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 _VERSION = 1
 _CURSOR = b"cursor"

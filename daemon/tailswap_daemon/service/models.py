@@ -8,9 +8,7 @@ from tailswap_daemon.planning import SolveSettings
 from tailswap_daemon.service import logs
 from tailswap_daemon.service.metrics import Metrics
 from tailswap_daemon.settings import Settings
-from tailswap_ml._model import BUILT_IN, Model, read_model
-from tailswap_ml._records import read_records, record_paths
-from tailswap_ml._scoring import costs
+from tailswap_ml.internal import BUILT_IN, Model, costs, read_model, read_records, record_paths
 from tailswap_solver import InputError
 
 _WATCH_SECONDS = 2.0

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from tailswap_solver import Progress, Result
-from tailswap_solver._solve import compile_kernels
+from tailswap_solver.internal import compile_kernels
 
 _SAME_COST = 0.011
 

@@ -19,7 +19,7 @@ from tailswap_daemon.intake.messages.matching import (
 )
 from tailswap_daemon.intake.zones import airport_zone
 from tailswap_solver import Flight, InputError, to_data
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 _ACTION = re.compile(r"(NEW|CNL|RIN|RPL|ACK|ADM|CON|EQT|FLT|NAC|RRT|TIM)( [A-Z/ ]+)?")
 _REFERENCE = re.compile(r"\d\d[A-Z]{3}\d{5}[CE]\d{3}.*|/.+", re.ASCII)

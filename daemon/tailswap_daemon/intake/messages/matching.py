@@ -10,7 +10,7 @@ from tailswap_daemon.events.envelope import iso
 from tailswap_daemon.intake.dates import MONTHS, day_code, full_year, nearest_date
 from tailswap_daemon.intake.flight_numbers import FlightNumber, flight_dates, flight_number
 from tailswap_solver import Flight, InputError
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 Change = tuple[str, dict[str, Any]]
 """An event's type, without `tailswap.`, and its data."""

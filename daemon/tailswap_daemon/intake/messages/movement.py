@@ -17,7 +17,7 @@ from tailswap_daemon.intake.messages.matching import (
     parse_identifier,
 )
 from tailswap_solver import Flight, InputError
-from tailswap_solver._errors import did_you_mean, quote
+from tailswap_solver.internal import did_you_mean, quote
 
 _FLIGHT_LINE = re.compile(r"([^.]+?) ?\.(?: ?([A-Z\d-]*) ?\.)? ?([A-Z\d]{3,4})", re.ASCII)
 _TIME = r"(\d{4}|\d{6})"

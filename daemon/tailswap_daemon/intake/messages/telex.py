@@ -12,8 +12,7 @@ from typing import Any
 from tailswap_daemon.events.envelope import iso, make_event
 from tailswap_daemon.intake.dates import midnight, nearest_date, time_of_day
 from tailswap_solver import InputError
-from tailswap_solver._errors import quote
-from tailswap_solver._fields import parse_instant
+from tailswap_solver.internal import parse_instant, quote
 
 MAX_MESSAGE_CHARACTERS = 64_000
 

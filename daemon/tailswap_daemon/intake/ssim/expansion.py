@@ -15,8 +15,7 @@ from tailswap_daemon.intake.tables.draft import Draft, Row, Table
 from tailswap_daemon.intake.tables.legs import name_legs
 from tailswap_daemon.intake.text_files import read_text
 from tailswap_solver import InputError
-from tailswap_solver._problem import MAX_FLIGHTS
-from tailswap_solver._references import MAX_HORIZON
+from tailswap_solver.internal import MAX_FLIGHTS, MAX_HORIZON
 
 _SURFACE_TYPES = ("RFS", "TRN", "BUS", "LCH", "LMO")
 _SURFACE_SERVICES = ("U", "V")

@@ -9,7 +9,7 @@ from typing import TypeVar
 from tailswap_daemon.intake.dates import DAY, MONTHS, full_year, time_of_day
 from tailswap_daemon.intake.findings import Findings
 from tailswap_daemon.intake.flight_numbers import FlightNumber
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 T = TypeVar("T")
 

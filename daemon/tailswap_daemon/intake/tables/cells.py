@@ -10,7 +10,7 @@ from tailswap_daemon.intake.tables.aliases import VALUE_ALIASES
 from tailswap_daemon.intake.tables.columns import Column, key
 from tailswap_daemon.intake.tables.headers import is_comment, is_total
 from tailswap_daemon.intake.tables.sheet import ERROR_VALUES, trimmed
-from tailswap_solver._errors import did_you_mean
+from tailswap_solver.internal import did_you_mean
 
 EMPTY_LIST = "(none)"
 

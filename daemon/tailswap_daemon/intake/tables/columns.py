@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from tailswap_daemon.intake.tables.aliases import ALIASES, TABLE_ALIASES
 from tailswap_solver import Costs, Curfew, Problem, Rules
-from tailswap_solver._references import REFERENCES
+from tailswap_solver.internal import REFERENCES
 
 Kind = Literal[
     "name", "names", "choice", "whole", "number", "flag", "time", "date", "days", "curfews", "any"

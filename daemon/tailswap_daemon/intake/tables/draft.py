@@ -7,7 +7,7 @@ from typing import Any
 
 from tailswap_daemon.intake.findings import Findings, bare
 from tailswap_daemon.intake.options import ReadOptions
-from tailswap_solver._references import KEYS
+from tailswap_solver.internal import KEYS
 
 _NAMED_BY = KEYS | {"settings": ("name",), "tails": ("flight",)}
 

@@ -17,7 +17,7 @@ from tailswap_daemon.intake.tables.columns import (
     words,
 )
 from tailswap_daemon.intake.tables.sheet import ERROR_VALUES, Sheet
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 HEADER_WITHIN = 60
 

@@ -12,7 +12,7 @@ from tailswap_daemon.intake.tables.columns import TABLES
 from tailswap_daemon.intake.tables.draft import Draft, Row
 from tailswap_daemon.intake.tables.stamps import Stamp
 from tailswap_daemon.intake.zones import airport_zone
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 # A time of day with no date of its own is the first such time after this other one.
 _FOLLOWS = {

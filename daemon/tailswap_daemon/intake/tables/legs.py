@@ -10,7 +10,7 @@ from tailswap_daemon.intake.flight_numbers import flight_dates, flight_number, l
 from tailswap_daemon.intake.tables.columns import key
 from tailswap_daemon.intake.tables.draft import Draft, Row
 from tailswap_daemon.intake.tables.references import Directory
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 LEG_COLUMNS = ("id", "origin", "destination", "departure", "arrival")
 # An airline's code can start with a digit too: 5Y123.

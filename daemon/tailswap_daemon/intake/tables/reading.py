@@ -17,8 +17,7 @@ from tailswap_daemon.intake.tables.stamps import (
 )
 from tailswap_daemon.intake.zones import parse_zone
 from tailswap_solver import InputError
-from tailswap_solver._errors import did_you_mean, quote
-from tailswap_solver._problem import MAX_FLIGHTS, MAX_ORDERS
+from tailswap_solver.internal import MAX_FLIGHTS, MAX_ORDERS, did_you_mean, quote
 
 _SETTING_KEYS = {
     key(prefix + name): name for name in (*SETTINGS, *SETTABLE) for prefix in ("", "costs", "rules")

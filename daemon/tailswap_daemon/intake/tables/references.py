@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from tailswap_daemon.intake.tables.draft import Draft, Row
-from tailswap_solver._errors import did_you_mean, quote
-from tailswap_solver._references import KEYS, REFERENCES
+from tailswap_solver.internal import KEYS, REFERENCES, did_you_mean, quote
 
 # Looking for the nearest name is slow, so only the first faults get a suggestion.
 _SUGGESTIONS = 50

@@ -11,7 +11,7 @@ from tailswap_daemon.intake.tables.draft import Draft, Row
 from tailswap_daemon.intake.tables.instants import Timekeeper
 from tailswap_daemon.intake.tables.legs import LEG_COLUMNS, Timetable
 from tailswap_daemon.intake.tables.references import Directory
-from tailswap_solver._errors import quote
+from tailswap_solver.internal import quote
 
 Rotation = list[Row]
 
