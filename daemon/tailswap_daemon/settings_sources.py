@@ -144,7 +144,8 @@ def _from_flags(
 
 
 def _value(name: str, given: _Given) -> Any:
-    kinds, value = _kinds(Settings.model_fields[name]), given.value
+    kinds = _kinds(Settings.model_fields[name])
+    value = given.value
     if given.key != name:
         value = _read(given.folder / os.path.expanduser(str(value))).rstrip("\r\n")  # noqa: PTH111
     if value == "" and (_is_secret(name) or Path in kinds):

@@ -116,8 +116,10 @@ class Terminal:
         for alert in comparison.changed.advice.alerts:
             self.say(f"Warning: {alert.text}.", "bold yellow")
         self.say(f"The events {effect}.", "bold")
-        base, changed = comparison.base.plan, comparison.changed.plan
-        least, most = changed.lower_bound - base.total_cost, changed.total_cost - base.lower_bound
+        base = comparison.base.plan
+        changed = comparison.changed.plan
+        least = changed.lower_bound - base.total_cost
+        most = changed.total_cost - base.lower_bound
         if most - least >= 0.01:
             span = f"{least:+,.2f} to {most:+,.2f}"
             self.say(f"The plans are not both proven cheapest: the true difference is {span}.")
@@ -162,7 +164,8 @@ def count_of(count: int, noun: str) -> str:
 
 
 def _progress_line(progress: Progress) -> str:
-    cost, bound = progress.cost, progress.lower_bound
+    cost = progress.cost
+    bound = progress.lower_bound
     line = f"{progress.seconds:6.2f} s   bound {bound:,.2f}"
     if not math.isfinite(cost):
         return f"{line}   no plan yet"

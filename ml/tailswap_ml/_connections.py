@@ -59,7 +59,8 @@ class Connections:
         return Examples({k: v[known] for k, v in self.features().items()}, self.short[known])
 
     def _spare_minutes(self, paths: Paths, amounts: Array) -> Array:
-        legs, visits = self._network.legs, paths.visits
+        legs = self._network.legs
+        visits = paths.visits
         strings = amounts * (paths.heads["owner"] < len(self._network.aircraft))
         shares = np.repeat(strings, paths.heads["size"])
         delays = visits["time"] - legs["departure"][visits["leg"]]
@@ -70,7 +71,8 @@ class Connections:
         return spare
 
     def _ulds_left(self, paths: Paths, amounts: Array) -> Array:
-        fleet_size, orders = len(self._network.aircraft), self._network.orders
+        fleet_size = len(self._network.aircraft)
+        orders = self._network.orders
         carried = np.bincount(paths.heads["owner"], amounts, fleet_size + len(orders))[fleet_size:]
         left = np.maximum(orders["ulds"] - carried, 0)
         return np.bincount(self._used, left[self._users], len(self.keys))
@@ -88,7 +90,8 @@ def _candidates(network: Network) -> tuple[Array, Array]:
     counts = np.searchsorted(leaving[order], ready + _MOST_SPARE_MINUTES) - first
     if counts.sum() > _MOST_CONNECTIONS:
         counts[:] = 0
-    inbound, outbound = np.repeat(usable, counts), usable[order][ranges(first, counts)]
+    inbound = np.repeat(usable, counts)
+    outbound = usable[order][ranges(first, counts)]
     alike = legs["fleets"][inbound] & legs["fleets"][outbound] != 0
     return np.divmod(np.sort((inbound * len(legs) + outbound)[alike]), max(len(legs), 1))
 
@@ -104,8 +107,11 @@ def _uses(network: Network, inbound: Array, outbound: Array) -> tuple[Array, Arr
 
     The other end may be a stop of its booking.
     """
-    legs, orders, bookings = network.legs, network.orders, network.bookings.items
-    booked, theirs = legs[bookings["leg"]], orders[bookings["owner"]]
+    legs = network.legs
+    orders = network.orders
+    bookings = network.bookings.items
+    booked = legs[bookings["leg"]]
+    theirs = orders[bookings["owner"]]
     owners = np.concatenate([np.arange(len(orders)), bookings["owner"], bookings["owner"]])
     starts = np.concatenate([orders["origin"], theirs["origin"], booked["origin"]])
     ends = np.concatenate([orders["destination"], booked["destination"], theirs["destination"]])
@@ -119,6 +125,7 @@ def _uses(network: Network, inbound: Array, outbound: Array) -> tuple[Array, Arr
     counts = np.searchsorted(routes[order], wanted, side="right") - first
     # On a shuttle every order could use every connection, so each keeps only its share.
     counts = counts.clip(max=10 * _MOST_CONNECTIONS // max(len(wanted), 1))
-    users, used = np.repeat(owners, counts), order[ranges(first, counts)]
+    users = np.repeat(owners, counts)
+    used = order[ranges(first, counts)]
     in_time = legs["latest"][inbound[used]] >= orders["ready"][users]
     return users[in_time], used[in_time]

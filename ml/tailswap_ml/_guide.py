@@ -13,13 +13,15 @@ class LearnedGuide:
     """Serves one solve."""
 
     def __init__(self, model: Model, *, recording: bool = False) -> None:
-        self._model, self._recording = model, recording
+        self._model = model
+        self._recording = recording
         self._connections: Connections | None = None
         self.examples: dict[Part, Examples] | None = None
         """Once a solve that was recorded has ended."""
 
     def begin(self, network: Network, first: Recovery) -> Array | None:
-        self._network, self._first = network, first
+        self._network = network
+        self._first = first
         if self._model.aircraft is None or not worth_a_part(network, first):
             return None
         features = aircraft_features(network, first)
@@ -39,7 +41,8 @@ class LearnedGuide:
 
     def finish(self, best: Recovery) -> None:
         if self._recording:
-            network, first = self._network, self._first
+            network = self._network
+            first = self._first
             self.examples = {
                 "connections": self._observe(best.paths, best.amounts).examples(),
                 "aircraft": Examples(

@@ -118,7 +118,8 @@ def read_record(path: Path) -> Solved:
             data = json.loads(file.read(MAX_FILE_BYTES))
         require_format(data, "solve", str(path))
         examples = {part: _examples(data[part], names) for part, names in FEATURES.items()}
-        network, scenario = str(data["network"]), str(data["scenario"])
+        network = str(data["network"])
+        scenario = str(data["scenario"])
         problem = None if data["problem"] is None else str(data["problem"])
         return Solved(examples, network, int(data["flights"]), scenario, problem)
     except (OSError, EOFError, zlib.error, RecursionError) as error:

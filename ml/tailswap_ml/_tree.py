@@ -49,7 +49,8 @@ class Tree(Record):
 
     def scores(self, features: dict[str, Array]) -> Array:
         size = len(next(iter(features.values())))
-        scores, waiting = np.empty(size), [(0, np.arange(size))]
+        scores = np.empty(size)
+        waiting = [(0, np.arange(size))]
         while waiting:
             number, rows = waiting.pop()
             node = self.nodes[number]

@@ -34,7 +34,8 @@ def _document(data: object, wanted: str, source: str) -> object:
     if version != 1 or version is True:
         message = f"{quote(version)} is not known to this release. Use 1, or upgrade Tailswap"
         raise InputError([Fault("", "version", message, ("version",))], source)
-    problem_keys, plan_keys = data.keys() & {"now", "rules"}, data.keys() & {"lower_bound", "solve"}
+    problem_keys = data.keys() & {"now", "rules"}
+    plan_keys = data.keys() & {"lower_bound", "solve"}
     if bool(problem_keys) != bool(plan_keys):
         found = "problem" if problem_keys else "plan"
         if found != wanted:

@@ -312,7 +312,8 @@ class Problem(Record):
         rate = self.costs.ferry_per_hour
         if rate is not None:
             for flight in sorted(self.flights, key=lambda flight: flight.block_minutes):
-                ends, block = (flight.origin, flight.destination), flight.block_minutes
+                ends = (flight.origin, flight.destination)
+                block = flight.block_minutes
                 for origin, destination in (ends, ends[::-1]):
                     if origin != destination and (origin, destination) not in options:
                         options[origin, destination] = FerryRoute.model_construct(

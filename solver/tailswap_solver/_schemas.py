@@ -18,7 +18,8 @@ class UntitledSchema(GenerateJsonSchema):
 
 def schemas() -> dict[str, dict[str, Any]]:
     """Each schema by its file's name."""
-    problem, plan = _schema(Problem), _schema(Plan)
+    problem = _schema(Problem)
+    plan = _schema(Plan)
     kinds = problem["properties"]["disruptions"]["items"].pop("discriminator")["mapping"]
     for reference in kinds.values():
         # In Python the class says which type of disruption it is; in a file, only this field.

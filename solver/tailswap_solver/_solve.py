@@ -99,7 +99,8 @@ def do_nothing(problem: Problem) -> Plan | None:
     from tailswap_solver._crg.repair import repair
     from tailswap_solver._crg.reporting import Reporter
 
-    began, encoding = time.perf_counter(), Encoding(problem)
+    began = time.perf_counter()
+    encoding = Encoding(problem)
     recovery = repair(encoding.network, intention_in_force(encoding))
     if math.isinf(recovery.cost):
         return None

@@ -84,7 +84,8 @@ def _field_names() -> set[str]:
 
 def _fault(detail: ErrorDetails, data: object) -> Fault:
     """Walk down to the value, naming the innermost list entry on the way as the record."""
-    record, fields = "", list[str]()
+    record = ""
+    fields = list[str]()
     path: list[str | int] = []
     for part in detail["loc"]:
         if isinstance(data, dict) and part not in data and data.get("type") == part:
@@ -93,7 +94,8 @@ def _fault(detail: ErrorDetails, data: object) -> Fault:
         if isinstance(part, int) and isinstance(data, list | tuple):
             data = data[part]
             if isinstance(data, dict) and not record:
-                record, fields = f"{'.'.join(fields)}[{part}]{_label(data)}", []
+                record = f"{'.'.join(fields)}[{part}]{_label(data)}"
+                fields = []
         else:
             data = data.get(part) if isinstance(data, dict) else None
             fields.append(quote(part).strip('"'))
@@ -109,7 +111,9 @@ def _label(record: dict[str, object]) -> str:
 
 
 def _message(detail: ErrorDetails) -> str:
-    kind, value, context = detail["type"], detail["input"], detail.get("ctx", {})
+    kind = detail["type"]
+    value = detail["input"]
+    context = detail.get("ctx", {})
     if kind in ("missing", "union_tag_not_found"):
         return "is missing. Add it"
     if kind == "extra_forbidden":

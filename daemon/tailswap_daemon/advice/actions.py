@@ -46,7 +46,8 @@ def explain(
         for a in _flight_actions(tables, causes, flight, swap_notice)
     ]
     actions += (_ferry_action(tables, causes, tables.new.legs[row.id]) for row in plan.ferries)
-    notes, capacity = list[OrderNote](), Capacity(tables)
+    notes = list[OrderNote]()
+    capacity = Capacity(tables)
     for row in plan.orders:
         actions += _order_actions(tables, causes, row)
         notes += _order_notes(tables, causes, capacity, row)
@@ -74,7 +75,8 @@ def _flight_actions(
     tables: Timetables, causes: _Causes, flight: Flight, swap_notice: timedelta
 ) -> Iterator[Action]:
     name = flight.id
-    old, new = tables.old.legs.get(name), tables.new.legs.get(name)
+    old = tables.old.legs.get(name)
+    new = tables.new.legs.get(name)
     if old == new:
         return
     leaves = min(leg.departure for leg in (old, new) if leg)
@@ -102,7 +104,8 @@ def _flight_actions(
         cause = causes["time", name].cause if tables.delayed(name) else _sooner(flight, new)
         yield action(text, cause, type="delay", before=_stamp(old.departure), **times)
     if tail != flight.aircraft:
-        text, cause = f"from {flight.aircraft} to {tail}", causes["leg", name].cause
+        text = f"from {flight.aircraft} to {tail}"
+        cause = causes["leg", name].cause
         if old is None:
             cause = cause.model_copy(update={"text": f"it is reinstated, and {tail} can fly it"})
         by = leaves - swap_notice

@@ -87,7 +87,8 @@ def _finds_no_room(tables: Timetables, order: Order, leg: Leg) -> Iterator[Reaso
     room = tables.capacity(leg)
     if tables.new.load[leg.id] + (order.ulds if order.keep_together else 1) <= room:
         return
-    old, booked = tables.old.legs.get(leg.id, leg), tables.old.load[leg.id]
+    old = tables.old.legs.get(leg.id, leg)
+    booked = tables.old.load[leg.id]
     if booked > tables.capacity(old):
         text = f"{leg.id} is overbooked: {booked} ULDs for {room} places"
         yield Reason(Root(f"the overbooking of {leg.id}"), text, Weight.LIKELY)

@@ -11,7 +11,8 @@ from tailswap_daemon.advice.troubles import troubles
 
 class LegReasons:
     def __init__(self, tables: Timetables, obstacles: Obstacles) -> None:
-        self._tables, self._obstacles = tables, obstacles
+        self._tables = tables
+        self._obstacles = obstacles
         self._troubles = troubles(tables, obstacles)
         self._duties: dict[str, list[Reason]] = defaultdict(list)
         for tail, reason in _duties(tables):
@@ -20,7 +21,8 @@ class LegReasons:
     def all(self) -> Iterator[tuple[Change, list[Reason]]]:
         tables = self._tables
         for name in tables.flights:
-            old, new = tables.old.legs.get(name), tables.new.legs.get(name)
+            old = tables.old.legs.get(name)
+            new = tables.new.legs.get(name)
             if old and not new:
                 yield ("leg", name), list(self._cancelled(old))
             elif new and not old:
@@ -91,8 +93,10 @@ class LegReasons:
 
     def _tail_taken(self, old: Leg) -> Iterator[Reason]:
         """The tail in force is flying something else, or never came."""
-        tables, tail = self._tables, old.aircraft
-        inbound, weight = tables.old.previous.get(old.id), Weight.FORCED
+        tables = self._tables
+        tail = old.aircraft
+        inbound = tables.old.previous.get(old.id)
+        weight = Weight.FORCED
         if inbound and tables.position(tables.new, tail, old.departure) != old.origin:
             weight = Weight.LIKELY if self._lost(inbound) else weight
             text = f"{tail} no longer comes in as {inbound.id}, because of "
@@ -104,7 +108,8 @@ class LegReasons:
 
     def _leads_on(self, new: Leg) -> Iterator[Reason]:
         """The new tail flies it on the way to, or back from, another change."""
-        tables, tail = self._tables, new.aircraft
+        tables = self._tables
+        tail = new.aircraft
         if inbound := tables.new.previous.get(new.id):
             yield Reason(("leg", inbound.id), f"{tail} comes in as {inbound.id}, because of ")
         if onward := tables.new.next.get(new.id):
@@ -159,7 +164,8 @@ def _duties(tables: Timetables) -> Iterator[tuple[str, Reason]]:
     """Maintenance and end positions that a tail meets in the proposed plan but not in force."""
     for visit in tables.problem.maintenance:
         if tables.attends(tables.new, visit) and not tables.attends(tables.old, visit):
-            tail, start = visit.aircraft, tables.clock(visit.start)
+            tail = visit.aircraft
+            start = tables.clock(visit.start)
             text = f"{tail} must be at {visit.airport} for maintenance at {start}"
             yield tail, Reason(Root(f"the maintenance of {tail}"), text)
     for wanted in tables.problem.end_positions:

@@ -101,7 +101,8 @@ class Obstacles:
         return self._movements[rate.id, lands]
 
     def _of_aircraft(self, leg: Leg, departure: datetime) -> Iterator[Obstacle]:
-        tables, tail = self._tables, leg.aircraft
+        tables = self._tables
+        tail = leg.aircraft
         for span in self._groundings[tail]:
             if departure < span.end and departure + (leg.arrival - leg.departure) > span.start:
                 where = tables.position(tables.new, tail, span.start)

@@ -49,7 +49,8 @@ class Ride(NamedTuple):
 
 class Timetables:
     def __init__(self, problem: Problem, plan: Plan) -> None:
-        self.problem, self.plan = problem, plan
+        self.problem = problem
+        self.plan = plan
         self.flights = {flight.id: flight for flight in problem.flights}
         self.orders = {order.id: order for order in problem.orders}
         self.aircraft = {aircraft.id: aircraft for aircraft in problem.aircraft}
@@ -120,16 +121,19 @@ class Timetables:
 
     def delayed(self, name: str) -> bool:
         """Whether it leaves later than it does in force."""
-        old, new = self.old.legs.get(name), self.new.legs.get(name)
+        old = self.old.legs.get(name)
+        new = self.new.legs.get(name)
         return bool(old and new and new.departure > old.departure)
 
     def behind(self, name: str) -> bool:
         """Whether it leaves after its published time, by this plan's doing or an earlier one's."""
-        flight, new = self.flights.get(name), self.new.legs.get(name)
+        flight = self.flights.get(name)
+        new = self.new.legs.get(name)
         return bool(flight and new and new.departure > flight.departure)
 
     def swapped(self, name: str) -> bool:
-        flight, new = self.flights.get(name), self.new.legs.get(name)
+        flight = self.flights.get(name)
+        new = self.new.legs.get(name)
         return bool(flight and new and new.aircraft != flight.aircraft)
 
     def transfers_at(self, airport: str, *legs: Leg) -> bool:

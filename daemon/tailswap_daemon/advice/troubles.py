@@ -36,7 +36,8 @@ def _down_the_rotation(
         if worst:
             yield leg.id, Trouble(worst, departure is None)
         if departure:
-            airport, landed = leg.destination, departure + (leg.arrival - leg.departure)
+            airport = leg.destination
+            landed = departure + (leg.arrival - leg.departure)
 
 
 def _inherited(
@@ -78,10 +79,12 @@ def _first_departure(
         return min(obstacle.until or latest + MINUTE, latest + MINUTE)
 
     worst = max(met, key=lasts)
-    departure, then = lasts(worst), None
+    departure = lasts(worst)
+    then = None
     while departure <= latest and (later := obstacles.at(leg, departure)):
         longest = max(later, key=lasts)
-        departure, then = lasts(longest), longest if longest.root != worst.root else then
+        departure = lasts(longest)
+        then = longest if longest.root != worst.root else then
     if departure <= latest:
         return departure, worst
     if then:

@@ -84,7 +84,8 @@ class Routes:
 
     async def _status(self, request: web.Request) -> web.Response:
         """A long poll. It always answers soon, so silence means that the connection is lost."""
-        service, name = self._service, request.match_info["name"]
+        service = self._service
+        name = request.match_info["name"]
         if request.query.get("after") == str(version := service.status(name).version):
             with suppress(TimeoutError):
                 async with asyncio.timeout(_POLL_SECONDS):
@@ -124,12 +125,14 @@ class Routes:
         return web.Response(body=text.encode("utf-8-sig", "replace"), content_type="text/csv")
 
     async def _command(self, request: web.Request) -> web.Response:
-        service, name = self._service, request.match_info["name"]
+        service = self._service
+        name = request.match_info["name"]
         command, event = await asyncio.to_thread(read_command, await _body(request), name)
         if command.changes_the_problem:
             # On the topic a mistyped name would wait in silence for its record to arrive.
             await service.read(name, lambda schedule: schedule.what_if([event]))
-        data, actor = command.signed_data, command.actor
+        data = command.signed_data
+        actor = command.actor
         id = await service.submit(name, command.type, data, source=SOURCE, actor=actor)
         return web.json_response({"source": SOURCE, "id": id}, status=202)
 

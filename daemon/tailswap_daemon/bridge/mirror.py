@@ -78,7 +78,9 @@ class _OpenProposals:
         for value in values:
             try:
                 event = orjson.loads(value)
-                network, kind, plan = str(event["subject"]), event["type"], event["data"]["id"]
+                network = str(event["subject"])
+                kind = event["type"]
+                plan = event["data"]["id"]
             except (orjson.JSONDecodeError, KeyError, TypeError):
                 continue  # not about a plan
             if kind == "tailswap.plan.proposed":

@@ -41,7 +41,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     source: Path = arguments.source
     target: Path = arguments.target
-    kind, suffix = file_kind(source), target.suffix.lower()
+    kind = file_kind(source)
+    suffix = target.suffix.lower()
     if source.resolve() == target.resolve():
         raise InputError("is both IN and OUT. Write to another name", str(target))
     if suffix in _NOT_WRITTEN:
@@ -61,7 +62,8 @@ def run(arguments: argparse.Namespace) -> int:
         _write(target, to_text(problem))
     else:
         write_sheets(problem_sheets(problem), target)
-    flights, orders = _counted(problem.flights, "flight"), _counted(problem.orders, "order")
+    flights = _counted(problem.flights, "flight")
+    orders = _counted(problem.orders, "order")
     print(f"{flights}, {len(problem.aircraft)} aircraft, {orders}", file=sys.stderr)
     return 0
 

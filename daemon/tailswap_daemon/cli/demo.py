@@ -70,7 +70,8 @@ def _is_taken(address: Address) -> bool:
 
 
 async def _demo(arguments: argparse.Namespace, settings: Settings) -> None:
-    narrator, watched = Narrator(), sys.stdout.isatty()
+    narrator = Narrator()
+    watched = sys.stdout.isatty()
     problem = generate_problem(seed=arguments.seed, flights=48, aircraft=16, orders=110)
     world = World(
         problem, Scenario(arguments.seed, hours=24, trouble=2, accept=not arguments.manual)

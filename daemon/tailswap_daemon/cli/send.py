@@ -60,7 +60,8 @@ def _read(arguments: argparse.Namespace) -> Iterable[bytes]:
     if kind == "events":
         return read_events(arguments.file)
     if kind == "messages":
-        text, received = Path(arguments.file).read_bytes(), arguments.now or datetime.now(UTC)
+        text = Path(arguments.file).read_bytes()
+        received = arguments.now or datetime.now(UTC)
         events = message_events(text, network=arguments.network, received_at=received)
         return map(orjson.dumps, events)
     loaded = intake.load_problem(arguments.file, arguments)
@@ -79,7 +80,8 @@ def _read(arguments: argparse.Namespace) -> Iterable[bytes]:
 
 def _keyed(events: Iterable[bytes], source: str) -> Iterator[tuple[bytes | None, bytes]]:
     """A faulty event is sent too, so that the rejected topic is the one full account."""
-    faulty, warned_of_time = 0, False
+    faulty = 0
+    warned_of_time = False
     for number, raw in enumerate(events, 1):
         event = parse_event(raw)
         if isinstance(event, Rejection):

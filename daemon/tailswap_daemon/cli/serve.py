@@ -39,7 +39,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 async def _serve(settings: Settings) -> None:
-    service, stop = Service(settings, KafkaTransport(settings)), asyncio.Event()
+    service = Service(settings, KafkaTransport(settings))
+    stop = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, _begin_to_stop, stop)
     async with serve_http(service) as url, asyncio.TaskGroup() as tasks:

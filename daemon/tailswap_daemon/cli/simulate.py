@@ -87,10 +87,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _schedule(arguments: argparse.Namespace, terminal: Terminal) -> Problem:
     if arguments.problem is None:
-        problem, assumptions = generate_problem(seed=arguments.seed), tuple[str, ...]()
+        problem = generate_problem(seed=arguments.seed)
+        assumptions = tuple[str, ...]()
     else:
         loaded = load_problem(arguments.problem, arguments)
-        problem, assumptions = loaded.problem, loaded.assumptions
+        problem = loaded.problem
+        assumptions = loaded.assumptions
     terminal.introduce(problem, assumptions)
     return problem
 

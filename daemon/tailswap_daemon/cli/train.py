@@ -50,7 +50,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    terminal, output = Terminal(), arguments.output
+    terminal = Terminal()
+    output = arguments.output
     require_writable(output)
     card_path = arguments.card or output.with_suffix(".card.md")
     if card_path.resolve() == output.resolve():
@@ -88,7 +89,8 @@ def _gather(arguments: argparse.Namespace, terminal: Terminal) -> tuple[str, lis
         loaded = load_problem(path, arguments)
         terminal.introduce(loaded.problem, loaded.assumptions)
         schedules.append(loaded.problem)
-    sources, solves = [], []
+    sources = []
+    solves = []
     if arguments.records:
         solves += _recorded(arguments.records, terminal)
         sources.append("recorded solves")
@@ -122,7 +124,8 @@ def _sampled(
         outcome = "left out, as no plan came near its bound"
         if solved:
             yes = {part: int(each.labels.sum()) for part, each in solved.examples.items()}
-            tails, short = yes["aircraft"], yes["connections"]
+            tails = yes["aircraft"]
+            short = yes["connections"]
             outcome = f"{tails} aircraft changed, {count_of(short, 'connection')} turned short"
             yield solved
         terminal.say(f"[{number + 1}/{count}] {len(problem.flights):,} flights: {outcome}")

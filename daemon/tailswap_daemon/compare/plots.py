@@ -25,7 +25,8 @@ def progress_figure(runs: Sequence[Run]) -> Figure:
     def draw(axes: Axes, own: list[Run]) -> None:
         for run in own:
             seconds = [max(point.seconds, SHORTEST_SECONDS) for point in run.trace]
-            costs, colour = [point.cost for point in run.trace], colours[run.method]
+            costs = [point.cost for point in run.trace]
+            colour = colours[run.method]
             axes.step(seconds, costs, ".-", where="post", color=colour, label=run.method)
             if run.end.bound > 0:
                 bounds = [point.bound or math.nan for point in run.trace]
@@ -69,7 +70,8 @@ def _stacked(
     title: str, runs: Sequence[Run], parts: Sequence[str], size: Callable[[Run, str], float]
 ) -> Figure:
     def draw(axes: Axes, own: list[Run]) -> None:
-        methods, starts = [run.method for run in own], [0.0] * len(own)
+        methods = [run.method for run in own]
+        starts = [0.0] * len(own)
         for part, colour in _colours(parts).items():
             sizes = [size(run, part) for run in own]
             axes.barh(methods, sizes, left=starts, color=colour, label=part.replace("_", " "))

@@ -73,7 +73,8 @@ def _any_of(kind: type[Record]) -> Any:
     return create_model(f"Some{kind.__name__}", __base__=Record, __doc__=about, **fields)
 
 
-SomeCosts, SomeRules = _any_of(Costs), _any_of(Rules)
+SomeCosts = _any_of(Costs)
+SomeRules = _any_of(Rules)
 
 
 class SettingsChange(Record):

@@ -57,7 +57,8 @@ def _document(raw: bytes) -> tuple[dict[str, Any], InputError | None]:
             f"the event is over the limit of {MAX_EVENT_BYTES >> 20} MiB. "
             "Load a shorter schedule, and send the rest as schedule.extended"
         )
-    text, not_json = raw.removeprefix(BOM_UTF8), None
+    text = raw.removeprefix(BOM_UTF8)
+    not_json = None
     try:
         document = orjson.loads(text)
     except orjson.JSONDecodeError as error:
@@ -104,7 +105,8 @@ def _rejection(reason: str, raw: bytes, document: dict[str, Any]) -> Rejection:
         usable = isinstance(value, str) and 0 < len(value) <= MAX_NAME_LENGTH
         return value if usable and str(value).isprintable() else None
 
-    time, type = None, text("type")
+    time = None
+    type = text("type")
     with suppress(ValueError):
         time = parse_instant(document.get("time"))
     type = type and type.removeprefix(PREFIX)

@@ -67,7 +67,9 @@ def _documents(lines: Iterator[str], source: str) -> Iterator[str]:
         if held.tell() > MAX_FILE_BYTES:
             message = f"is one document of over {MAX_FILE_BYTES >> 20} MiB. Write one event a line"
             raise InputError(message, source)
-    text, position, decoder = held.getvalue(), 0, json.JSONDecoder()
+    text = held.getvalue()
+    position = 0
+    decoder = json.JSONDecoder()
     while (position := _skip(text, position)) < len(text):
         if text[position] in "[]":
             position += 1

@@ -53,11 +53,13 @@ def write_xlsx(path: str | PathLike[str], sheets: Mapping[str, Rows]) -> None:
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    bold, muted = Font(bold=True), Font(italic=True, color="666666")
+    bold = Font(bold=True)
+    muted = Font(italic=True, color="666666")
     with Path(path).open("wb") as file:
         book = Workbook(write_only=True)
         for name, content in sheets.items():
-            rows, sheet = list(content), book.create_sheet(name)
+            rows = list(content)
+            sheet = book.create_sheet(name)
             header = next((n for n, row in enumerate(rows) if not _is_comment(row)), 0)
             sheet.freeze_panes = f"A{header + 2}"
             for column, width in _widths(rows).items():

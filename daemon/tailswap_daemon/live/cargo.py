@@ -92,7 +92,8 @@ def carry(state: State, order: Order, start: datetime) -> None:
 
 
 def _load(state: State, order: Order, move: Movement) -> None:
-    lots, room = list(lots_of(state, order)), None
+    lots = list(lots_of(state, order))
+    room = None
     for index, lot in enumerate(tuple(lots)):
         if lot.place != order.destination and _may_board(state, lot, move):
             room = _room(state, move) if room is None else room

@@ -27,7 +27,9 @@ def choice_of(seen: Snapshot, plan: Plan) -> Choice:
     orders = {order.id: order for order in seen.problem.orders}
     shares = []
     for row in plan.orders:
-        order, source, routes = orders[row.id], seen.sources[row.id], _routes(row)
+        order = orders[row.id]
+        source = seen.sources[row.id]
+        routes = _routes(row)
         if source.missed or routes.keys() - {order.flights}:
             shares += [
                 Share(source.order, row.id, ulds, order.origin, source.last_flight, legs)
@@ -70,7 +72,8 @@ def plan_for(state: State, choice: Choice) -> Plan:
         if row.id in flights:
             arrival = row.departure and row.departure + blocks[row.id]
             flights[row.id] = row.model_copy(update={"arrival": arrival})
-    shares, lots = defaultdict(list), defaultdict(list)
+    shares = defaultdict(list)
+    lots = defaultdict(list)
     for share in choice.shares:
         shares[share.order].append(_brought_forward(state, share))
     for order in present.problem.orders:
@@ -108,7 +111,8 @@ def _matched(present: Snapshot, lots: list[Order], shares: list[Share]) -> Itera
         for j, share in enumerate(shares)
         if lot.origin == share.airport or (not share.legs and lot.id == share.lot)
     )
-    free, wanted = [lot.ulds for lot in lots], [share.ulds for share in shares]
+    free = [lot.ulds for lot in lots]
+    wanted = [share.ulds for share in shares]
     routes: list[_Routes] = [Counter() for _ in lots]
     for _, i, j in pairs:
         ulds = min(free[i], wanted[j])
@@ -125,7 +129,8 @@ def with_unused_ferry_names(state: State, plan: Plan) -> Plan:
     """A plan cannot know the names of legs that have left, since its problem does not show them."""
     if not plan.ferries:
         return plan
-    taken, ferries = {path.partition("/")[2] for path in state.gone.rows}, []
+    taken = {path.partition("/")[2] for path in state.gone.rows}
+    ferries = []
     for ferry in plan.ferries:
         taken.add(name := unused_name(ferry.id, state.flights, state.partner_legs, taken))
         ferries.append(ferry.model_copy(update={"id": name}))
@@ -160,7 +165,8 @@ def _replan(state: State, present: Snapshot, order: Order, shares: list[Share]) 
         left = share.ulds
         for index in present.sources[share.lot].lots:
             lot = lots[index]
-            ulds, flown = min(left, lot.ulds), tuple(ride.flight for ride in lot.rides)
+            ulds = min(left, lot.ulds)
+            flown = tuple(ride.flight for ride in lot.rides)
             planned.append(replace(lot, ulds=ulds, legs=flown + share.legs))
             lots[index] = replace(lot, ulds=lot.ulds - ulds)
             left -= ulds

@@ -21,10 +21,12 @@ def too_far_ahead(state: State, event: Event, wall_clock: datetime | None) -> st
     """Why an event is dated too late to be believed, if it is."""
     policy = state.policy
     if wall_clock:
-        clock, allowed = wall_clock, policy.ahead_minutes * MINUTE
+        clock = wall_clock
+        allowed = policy.ahead_minutes * MINUTE
         span = f"{policy.ahead_minutes} minutes"
     elif state.head.loaded and event.type != "schedule.loaded":
-        clock, allowed = state.clock, timedelta(days=policy.leap_days)
+        clock = state.clock
+        allowed = timedelta(days=policy.leap_days)
         span = f"{policy.leap_days} days"
     else:
         return None
@@ -47,14 +49,17 @@ def starts_afresh(state: State, event: Event) -> bool:
 
 def catch_up(state: State) -> None:
     """Deal, in order of time, with each flight and grounding that the clock has passed."""
-    now, due = round_up(state.clock), partial(_due, state)
+    now = round_up(state.clock)
+    due = partial(_due, state)
     while link := state.timers.pop_before(now, due):
         _deal_with(state, link)
 
 
 def catch_up_despite_defects(state: State) -> Exception | None:
     """`catch_up` where no event can be rejected for a defect, so only its record is passed over."""
-    now, failed, last = round_up(state.clock), set[Link](), None
+    now = round_up(state.clock)
+    failed = set[Link]()
+    last = None
 
     def due(link: Link) -> datetime | None:
         return None if link in failed else _due(state, link)
@@ -62,7 +67,8 @@ def catch_up_despite_defects(state: State) -> Exception | None:
     while link := state.timers.pop_before(now, due):
         table, name = link
         if crash := survive(state, name, partial(_deal_with, state, link)):
-            last, state.stirred = crash, True
+            last = crash
+            state.stirred = True
             if table == "flights" and name not in state.holds:
                 state.holds.put(name, Hold("a defect stopped its departure being presumed"))
             else:
@@ -110,7 +116,8 @@ def _due(state: State, link: Link) -> datetime | None:
 
 
 def _pass(state: State, flight: Flight) -> None:
-    departure, hold = state.in_force(flight).departure, state.holds.get(flight.id)
+    departure = state.in_force(flight).departure
+    hold = state.holds.get(flight.id)
     if departure is None:
         state.holds.put(flight.id, Hold("it is cancelled", lapsed=True))
     elif hold is None:
@@ -142,7 +149,8 @@ def dates_the_proposal(state: State, before: datetime) -> bool:
     """Since `before`, a time in the open proposal has passed or one of its swaps has got dearer."""
     if state.head.open is None:
         return False
-    choice, now = state.proposals[state.head.open].choice, state.now
+    choice = state.proposals[state.head.open].choice
+    now = state.now
     times = [ferry.departure for ferry in choice.ferries]
     for row in choice.flights:
         if row.departure and (version := state.flights.get(row.id)):

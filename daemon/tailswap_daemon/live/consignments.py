@@ -20,7 +20,8 @@ def rebook(state: State, old: Order | None, new: Order, told: datetime) -> None:
     if _has_gone(state, new.flights, told):
         fresh = replace(fresh, since=told)
     same_route = old is not None and _route(old) == _route(new)
-    moved, unmoved = [], []
+    moved = []
+    unmoved = []
     for lot in cargo.lots_of(state, old) if old else ():
         if lot.scanned or (lot.rides and lot.rides[0].departure < told):
             flown = tuple(ride.flight for ride in lot.rides)
@@ -30,7 +31,8 @@ def rebook(state: State, old: Order | None, new: Order, told: datetime) -> None:
             unmoved.append(replace(fresh, ulds=lot.ulds, legs=lot.legs))
     if new.keep_together and len(unmoved) == 1:
         fresh = replace(fresh, legs=unmoved[0].legs)
-    lots, left = [], new.ulds
+    lots = []
+    left = new.ulds
     for lot in (*moved, *unmoved, fresh):
         lots.append(replace(lot, ulds=min(lot.ulds, left)))
         left -= lots[-1].ulds

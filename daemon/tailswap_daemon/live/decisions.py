@@ -49,7 +49,8 @@ def submit(state: State, event: Event, stamp: Stamp) -> None:
 
 
 def reject(state: State, event: Event, stamp: Stamp) -> None:
-    id, head = event.data.plan, state.head
+    id = event.data.plan
+    head = state.head
     if (proposal := state.proposals.get(id)) is None:
         raise InputError(f"plan: {_unknown(id)}")
     if proposal.void:
@@ -114,7 +115,8 @@ def with_missed(present: Snapshot, plan: Plan, advice: Advice) -> Advice:
     actions = []
     for row in plan.orders:
         if row.id in missed and (ulds := row.cancelled_ulds):
-            order, legs = orders[row.id], missed[row.id]
+            order = orders[row.id]
+            legs = missed[row.id]
             whole = order.part_of or order.id
             action = Action(
                 type="offload",

@@ -38,7 +38,9 @@ class Driver:
     ) -> None:
         """A defect is raised, unless `on_failure` is there to be told of it."""
         self.schedules: dict[str, LiveSchedule] = {}
-        self._recommend, self._policy, self._on_failure = recommend, policy, on_failure
+        self._recommend = recommend
+        self._policy = policy
+        self._on_failure = on_failure
         self._time: datetime | None = None
         self._batch: dict[str, LiveSchedule] = {}
         self._lines = 0
@@ -63,7 +65,8 @@ class Driver:
         if schedule.has_seen(event):
             return []
         outputs = self.flush() if event.time != self._time else []
-        self._time, self._batch[event.subject] = event.time, schedule
+        self._time = event.time
+        self._batch[event.subject] = schedule
         applied = schedule.apply(event)
         if applied.crash:
             self._fail(applied.crash)
@@ -71,7 +74,8 @@ class Driver:
 
     def flush(self) -> list[Output]:
         """End the batch."""
-        batch, self._batch = self._batch, {}
+        batch = self._batch
+        self._batch = {}
         outputs = [
             output for each in batch.values() if each.solve_due for output in self._solve(each)
         ]

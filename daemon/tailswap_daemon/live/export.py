@@ -121,7 +121,8 @@ def _flights(state: State, pending: list[Flight], tails: set[str]) -> Iterator[F
     all_in_force = state.head.accepted or state.costs.flight_retime > 0
     for flight in pending:
         in_force = state.in_force(flight)
-        departure, changes = in_force.departure, dict[str, Any]()
+        departure = in_force.departure
+        changes = dict[str, Any]()
         if all_in_force or flight.id in state.assignments:
             changes["aircraft"] = in_force.aircraft
             changes["in_force"] = InForce(departure=departure, cancelled=not departure or None)
@@ -165,7 +166,8 @@ def _lots(
 
 
 def _fields(state: State, lot: Lot, tails: set[str]) -> dict[str, Any]:
-    tail, ready = cargo.aboard(state, lot), cargo.ready_at(state, lot)
+    tail = cargo.aboard(state, lot)
+    ready = cargo.ready_at(state, lot)
     fields = {
         "origin": lot.place,
         "ready_at": ready,
@@ -195,7 +197,8 @@ def _disruptions(state: State, tails: set[str]) -> Iterator[Disruption]:
         return name
 
     for trouble in _records(state.disruptions):
-        flight, tail = vars(trouble).get("flight"), vars(trouble).get("aircraft")
+        flight = vars(trouble).get("flight")
+        tail = vars(trouble).get("aircraft")
         if (flight is None or state.is_pending(flight)) and (tail is None or tail in tails):
             yield trouble
         if isinstance(trouble, AirportRestricted):
@@ -203,7 +206,8 @@ def _disruptions(state: State, tails: set[str]) -> Iterator[Disruption]:
                 yield trouble.model_copy(update=rest | {"id": named(f"{trouble.id}/left")})
     for tail in sorted(tails):
         if state.gone_from("aircraft", tail):
-            name, now = named(f"removal of {tail}"), state.now
+            name = named(f"removal of {tail}")
+            now = state.now
             yield AircraftUnavailable(id=name, aircraft=tail, start=now, end=now + _FOR_GOOD)
 
 

@@ -34,7 +34,8 @@ class Inbox:
         """The last defect that an event has run into."""
 
     def remember(self, key: str) -> None:
-        state, policy = self._state, self._state.policy
+        state = self._state
+        policy = self._state.policy
         state.seen.put(key, Stamp(state.clock, state.head.inputs))
         cutoff = state.clock - timedelta(hours=policy.remember_hours)
         while oldest := state.seen.oldest():
@@ -66,8 +67,10 @@ class Inbox:
         note(state, "event.rejected", reason, event)
 
     def _keep(self, event: Event, stamp: Stamp, error: UnknownError) -> Outcome:
-        state, policy = self._state, self._state.policy
-        reason, until = f"{event.type}: {error}", state.clock + policy.wait_minutes * MINUTE
+        state = self._state
+        policy = self._state.policy
+        reason = f"{event.type}: {error}"
+        until = state.clock + policy.wait_minutes * MINUTE
         if earlier := state.waiting.get(_place(stamp)):
             waiting = replace(earlier, until=min(until, earlier.until))
         elif len(state.waiting) >= policy.max_waiting or self._bytes(event) > MAX_WAITING_BYTES:
@@ -83,7 +86,8 @@ class Inbox:
 
     def wake(self) -> None:
         """Try again, in the order of the log, the events whose want has been met."""
-        state, woken = self._state, set[str]()
+        state = self._state
+        woken = set[str]()
         while True:
             woken |= self._newly_met()
             if not woken:
@@ -93,7 +97,8 @@ class Inbox:
                 self._retry(place, row)
 
     def _newly_met(self) -> set[str]:
-        state, added = self._state, self._state.store.added
+        state = self._state
+        added = self._state.store.added
         wants = set(added) if state.waiting.rows else set()
         added.clear()
         tables = {table for table, _ in wants}
@@ -122,7 +127,8 @@ class Inbox:
             self._give_up(*oldest)
 
     def _give_up(self, place: str, row: Waiting) -> None:
-        state, (table, name) = self._state, row.needs
+        state = self._state
+        (table, name) = row.needs
         state.waiting.put(place, None)
         known = state.table(table).rows if name and table in TABLES else {}
         remedy = "Send what it needs first, then send it again with a new id"

@@ -51,7 +51,9 @@ def load(state: State, event: Event, stamp: Stamp) -> None:
         state.store.tables[name].clear()
     void_all(state, "a new schedule has been loaded")
     head = state.head
-    head.loaded, head.opened, head.accepted = stamp, problem.now, False
+    head.loaded = stamp
+    head.opened = problem.now
+    head.accepted = False
     head.swept = this_hour(state)
     head.revision += 1
     _fill(state, problem, stamp)
@@ -81,7 +83,8 @@ def _published(state: State, flight: Flight, stamp: Stamp) -> Flight:
         state.assignments.put(flight.id, Assignment(flight.aircraft, departure))
         changes["in_force"] = None
     # An exported problem already has the price of a late swap, which must not be raised twice.
-    policy, opened = state.policy, state.head.opened
+    policy = state.policy
+    opened = state.head.opened
     is_late = departure and opened and departure - opened <= policy.late_swap_minutes * MINUTE
     if is_late and flight.swap_cost == state.costs.aircraft_swap * policy.late_swap_factor:
         changes["swap_cost"] = None
@@ -169,7 +172,8 @@ def _merge(state: State, table: str, record: object, stamp: Stamp) -> None:
 def change_settings(state: State, event: Event, stamp: Stamp) -> None:
     for group, given in event.data:
         for name in sorted(given.model_fields_set) if given else ():
-            key, value = f"{group}.{name}", getattr(given, name)
+            key = f"{group}.{name}"
+            value = getattr(given, name)
             old = state.settings.get(key)
             if old is None or old.stamp < stamp:
                 state.settings.put(key, Version(value, stamp))

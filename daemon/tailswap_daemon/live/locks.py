@@ -81,7 +81,8 @@ def _clashes(state: State, flight: Flight, lock: Lock) -> Iterator[str]:
     if not (tail := lock.aircraft) or not lock.departure:
         return
     for name in sorted(state.locks.naming("aircraft", tail) - {flight.id}):
-        other, held = state.flights[name].record, state.lock_on(name)
+        other = state.flights[name].record
+        held = state.lock_on(name)
         if held and held.departure and not held.cancelled and state.is_pending(name):
             pair = [(lock.departure, flight), (held.departure, other)]
             (start, first), (next_start, second) = sorted(pair, key=lambda each: each[0])

@@ -18,7 +18,8 @@ _FURTHEST_REPORT = timedelta(days=7)
 
 
 def planned(state: State, flight: Flight, departure: datetime) -> Movement:
-    tail, arrival = state.in_force(flight).aircraft, departure + (flight.arrival - flight.departure)
+    tail = state.in_force(flight).aircraft
+    arrival = departure + (flight.arrival - flight.departure)
     return Movement(flight.id, tail, flight.origin, flight.destination, departure, arrival)
 
 
@@ -126,7 +127,8 @@ def estimated(state: State, event: Event, stamp: Stamp) -> None:
     # A later report of the departure says nothing against it, unless it has an arrival of its own.
     left = old.left if old.timed or report.estimated_arrival <= old.departure else None
     if not old.landed and all(earlier < stamp for earlier in (left, old.estimated) if earlier):
-        airport, arrival = report.airport or old.airport, report.estimated_arrival
+        airport = report.airport or old.airport
+        arrival = report.estimated_arrival
         _report(
             state, event, flight, replace(old, airport=airport, arrival=arrival, estimated=stamp)
         )

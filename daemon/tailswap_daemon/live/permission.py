@@ -78,7 +78,8 @@ def disrupted(state: State, move: Movement) -> Iterator[Hold]:
 
 def stopped_by(version: Version[Disruption], move: Movement) -> str | None:
     """What starts after the departure stops a flight only if it was known by then."""
-    trouble, foreseen = version.record, version.stamp.time <= move.departure
+    trouble = version.record
+    foreseen = version.stamp.time <= move.departure
     match trouble:
         case FlightCancelled():
             return "it is reported cancelled"

@@ -43,7 +43,8 @@ class Job:
 
 
 def make_job(state: State) -> Job:
-    head, present = state.head, snapshot(state)
+    head = state.head
+    present = snapshot(state)
     choice = _choice(state, head.open)
     return Job(
         network=state.network,
@@ -166,7 +167,8 @@ def _answer_despite_rejection(
 
 def _stands(state: State, plan: Plan, final: bool) -> bool:
     """The open proposal is true of the present word for word, and this one is no real gain."""
-    id, margin = state.head.open, state.policy.replace_threshold
+    id = state.head.open
+    margin = state.policy.replace_threshold
     if id is None or state.proposals[id].news != state.head.news:
         return False
     published = parse_plan(state.published["open"]["plan"])
@@ -177,7 +179,8 @@ def _stands(state: State, plan: Plan, final: bool) -> bool:
 
 def _propose(state: State, found: Recommendation) -> None:
     present = snapshot(state)
-    advice, notice = found.advice, state.policy.late_swap_minutes * MINUTE
+    advice = found.advice
+    notice = state.policy.late_swap_minutes * MINUTE
     if notice != SWAP_NOTICE:
         advice = explain(present.problem, found.plan, advice.do_nothing_cost, notice)
     advice = decisions.with_missed(present, found.plan, advice)

@@ -20,17 +20,20 @@ def publish(state: State, choice: Choice, body: dict[str, Any]) -> None:
     """`body` is the plan and its advice."""
     head = state.head
     head.proposals += 1
-    id, (source, cause) = proposal_id(state, head.proposals), head.based_on
+    id = proposal_id(state, head.proposals)
+    (source, cause) = head.based_on
     data = {"id": id, "revision": head.revision, "based_on": {"source": source, "id": cause}} | body
     _close(state)
-    head.open, head.requested = id, False
+    head.open = id
+    head.requested = False
     state.proposals.put(id, Proposal(choice, head.news))
     dropped = proposal_id(state, head.proposals - KEPT)
     head.rejected = tuple(each for each in head.rejected if each != dropped)
     state.proposals.put(dropped, None)
     state.published.put("open", data)
     state.emit("plan.proposed", data, solved=True)
-    actions, cost = len(body["actions"]), body["plan"]["cost"]["total"]
+    actions = len(body["actions"])
+    cost = body["plan"]["cost"]["total"]
     note(state, "plan.proposed", f"{id}: {actions} action{'s' * (actions != 1)}, cost {cost:.0f}")
 
 

@@ -31,7 +31,8 @@ def key_of(table: str, record: object) -> str:
 
 def upsert(state: State, table: str, record: Any, stamp: Stamp) -> None:
     name = key_of(table, record)
-    old, gone = state.table(table).get(name), state.gone_from(table, name)
+    old = state.table(table).get(name)
+    gone = state.gone_from(table, name)
     if (old and old.stamp > stamp) or (gone and gone.stamp > stamp):
         return
     _check_names(state, table, record)
@@ -51,7 +52,8 @@ def upsert(state: State, table: str, record: Any, stamp: Stamp) -> None:
 
 
 def remove(state: State, table: str, name: str, stamp: Stamp) -> None:
-    old, gone = state.table(table).get(name), state.gone_from(table, name)
+    old = state.table(table).get(name)
+    gone = state.gone_from(table, name)
     if gone:
         if not gone.finished and gone.stamp < stamp:
             state.gone.put(f"{table}/{name}", Gone(stamp))
@@ -144,7 +146,8 @@ def _has_left(state: State, flight: str) -> FinishedError:
 
 def _put_flight(state: State, given: Flight, stamp: Stamp) -> None:
     """The record holds the published layer. Its lock and its time in force are kept apart."""
-    name, flight = given.id, given
+    name = given.id
+    flight = given
     if given.lock or given.in_force:
         flight = given.model_copy(update={"lock": None, "in_force": None})
     old = state.flights.get(name)

@@ -9,8 +9,10 @@ from tailswap_solver import InForce, Plan, Problem
 
 def repaired(problem: Problem, plan: Plan) -> Plan | None:
     """What doing nothing would come to, were this plan the one in force."""
-    rows, orders = {row.id: row for row in plan.flights}, {row.id: row for row in plan.orders}
-    flights, lots = [], []
+    rows = {row.id: row for row in plan.flights}
+    orders = {row.id: row for row in plan.orders}
+    flights = []
+    lots = []
     for flight in problem.flights:
         row = rows[flight.id]
         in_force = InForce(cancelled=True) if row.cancelled else InForce(departure=row.departure)

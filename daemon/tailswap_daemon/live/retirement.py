@@ -59,8 +59,10 @@ def _retire_leg(state: State, name: str, end: datetime) -> None:
 
 
 def _retire_order(state: State, order: Order, hour: datetime) -> None:
-    policy, told = state.policy, state.orders[order.id].stamp.time
-    undelivered, ends = 0, []
+    policy = state.policy
+    told = state.orders[order.id].stamp.time
+    undelivered = 0
+    ends = []
     for lot in cargo.lots_of(state, order):
         ends.append(lot.rides[-1].arrival if lot.rides else lot.ready_at)
         if lot.place == order.destination:

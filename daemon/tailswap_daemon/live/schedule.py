@@ -98,10 +98,13 @@ class LiveSchedule:
 
     def apply(self, event: Event, clock: datetime | None = None) -> Applied:
         """Bad input never raises. With no `clock`, the events tell the time."""
-        state, inbox, key = self._state, self._inbox, identity(event)
+        state = self._state
+        inbox = self._inbox
+        key = identity(event)
         if key in state.seen:
             return Applied("duplicate", [])
-        inbox.crash, state.on_wall_clock = None, clock is not None
+        inbox.crash = None
+        state.on_wall_clock = clock is not None
         too_early = too_far_ahead(state, event, clock)
         if clock is None and starts_afresh(state, event):
             state.head.clock = event.time
@@ -125,7 +128,8 @@ class LiveSchedule:
 
     def advance(self, clock: datetime) -> list[Output]:
         """Within one minute nothing can happen but the end of a wait, so nothing else is saved."""
-        last, expiry = self.clock, self._inbox.next_expiry()
+        last = self.clock
+        expiry = self._inbox.next_expiry()
         if last and round_up(clock) <= round_up(last) and not (expiry and expiry <= clock):
             return []
         return self.pass_to(clock)
@@ -150,7 +154,8 @@ class LiveSchedule:
             self._state.store.added.clear()
 
     def _move_to(self, clock: datetime) -> None:
-        state, inbox = self._state, self._inbox
+        state = self._state
+        inbox = self._inbox
         before = state.head.clock
         state.head.clock = clock = max(clock.astimezone(UTC), before or clock)
         if self.loaded and before and round_up(clock) != round_up(before):
@@ -165,7 +170,8 @@ class LiveSchedule:
 
     def _stir_if_unsettled(self, version: int) -> None:
         """Flights that go as planned call for no solve, unless the plan is in question."""
-        state, head = self._state, self._state.head
+        state = self._state
+        head = self._state.head
         is_open = head.open and state.proposals[head.open].choice
         if state.version != version and (is_open or head.rejected or self._trouble):
             state.stirred = True
@@ -178,7 +184,8 @@ class LiveSchedule:
         return event
 
     def _take_outputs(self) -> list[Output]:
-        outputs, self._state.outputs = self._state.outputs, []
+        outputs = self._state.outputs
+        self._state.outputs = []
         self._state.store.added.clear()
         if self.empty:
             # A misspelt name must leave nothing behind.
@@ -199,7 +206,8 @@ class LiveSchedule:
         return self._take_outputs()
 
     def report_no_plan(self, job: Job, error: TailswapError) -> list[Output]:
-        state, text = self._state, f"No plan was found: {error}"
+        state = self._state
+        text = f"No plan was found: {error}"
         proposing.withdraw_if_broken(state)
         # A request that came during the solve is owed the answer of the next one.
         current = job.revision == state.head.revision and (
@@ -213,7 +221,8 @@ class LiveSchedule:
 
     def redo(self, output: Mapping[str, Any]) -> None:
         """Take up a recorded output that followed from a solve, in place of solving again."""
-        state, data = self._state, output["data"]
+        state = self._state
+        data = output["data"]
         match output["type"].removeprefix("tailswap."):
             case "plan.proposed":
                 choice = choices.choice_of(snapshot(state), parse_plan(data["plan"]))

@@ -57,7 +57,8 @@ class UnknownError(InputError):
 
 class State:
     def __init__(self, network: str, policy: Policy) -> None:
-        self.network, self.policy = network, policy
+        self.network = network
+        self.policy = policy
         self.head = Head()
         self.store = Store()
         self._saved_head = Head()
@@ -95,7 +96,9 @@ class State:
         self.ferry_routes: Table[Version[FerryRoute]] = table("ferry_routes", FerryRoute)
 
     def _add_progress(self) -> None:
-        store, changed, leg = self.store, self._changed, self._leg_changed
+        store = self.store
+        changed = self._changed
+        leg = self._leg_changed
         self.gone = Table[Gone](store, "gone", Gone, None, changed)
         self.assignments = Table[Assignment](store, "assignments", Assignment, None, leg)
         self.locks = Table[Locking](store, "locks", Locking, _lock_links, changed)
@@ -200,18 +203,23 @@ class State:
 
     def emit(self, type: str, data: dict[str, Any], *, solved: bool = False) -> None:
         self.head.outputs += 1
-        id, inputs = f"{self.network}/out/{self.head.outputs}", self.head.inputs if solved else None
+        id = f"{self.network}/out/{self.head.outputs}"
+        inputs = self.head.inputs if solved else None
         self.outputs.append(Output(id, self.network, type, self.clock, data, inputs))
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
-        head, outputs = copy(self.head), len(self.outputs)
-        version, stirred = self.version, self.stirred
+        head = copy(self.head)
+        outputs = len(self.outputs)
+        version = self.version
+        stirred = self.stirred
         try:
             with self.store.all_or_nothing():
                 yield
         except BaseException:
-            self.head, self.version, self.stirred = head, version, stirred
+            self.head = head
+            self.version = version
+            self.stirred = stirred
             del self.outputs[outputs:]
             raise
 

@@ -16,7 +16,8 @@ Link = tuple[str, str]
 """A table's name, and a key in it."""
 
 FORMAT = 1
-_START, _END = b'{"version":%d,"value":' % FORMAT, b"}"
+_START = b'{"version":%d,"value":' % FORMAT
+_END = b"}"
 _NONE: frozenset[str] = frozenset()
 
 
@@ -31,9 +32,12 @@ class Table(Generic[T]):
         links: Callable[[T], Iterable[Link]] | None = None,
         on_change: Callable[[str], None] | None = None,
     ) -> None:
-        self.name, self.kind = name, kind
+        self.name = name
+        self.kind = kind
         self.rows: OrderedDict[str, T] = OrderedDict()
-        self._store, self._links, self._on_change = store, links, on_change
+        self._store = store
+        self._links = links
+        self._on_change = on_change
         self._linked: dict[Link, set[str]] = {}
         store.tables[name] = self
 
@@ -122,7 +126,8 @@ class Store:
             self._undo = None
 
     def take_changes(self) -> dict[str, bytes | None]:
-        unsaved, self._unsaved = self._unsaved, {}
+        unsaved = self._unsaved
+        self._unsaved = {}
         changes = {}
         for name, key in unsaved:
             table = self.tables[name]

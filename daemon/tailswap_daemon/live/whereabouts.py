@@ -26,7 +26,8 @@ def flown_by(state: State, tail: str) -> list[Movement]:
 def position(state: State, tail: str, before: datetime | None = None) -> Position:
     """After all of its flights, or after those that left before a time."""
     version = state.aircraft[tail]
-    record, told = version.record, version.stamp.time
+    record = version.record
+    told = version.stamp.time
     flown = [each for each in flown_by(state, tail) if before is None or each.departure < before]
     last = flown[-1] if flown else state.stands.get(tail)
     if last is None:

@@ -20,7 +20,8 @@ def with_notice(problem: Problem, plan: Plan) -> Plan:
 
 
 def _put_back(problem: Problem, plan: Plan, ferry: PlannedFerry) -> Plan:
-    tables, block = Timetables(problem, plan), ferry.arrival - ferry.departure
+    tables = Timetables(problem, plan)
+    block = ferry.arrival - ferry.departure
     latest = problem.last_departure
     if onward := tables.new.next.get(ferry.id):
         latest = onward.departure - tables.turn(onward) - block

@@ -60,7 +60,8 @@ def find_options(problem: Problem, start_plan: Plan | None, series: Series) -> t
 def _distinct(found: list[Recommendation]) -> tuple[Option, ...]:
     """Each title goes to the plan that earns it. A tie goes to the cheaper, so none is a twin."""
     found = sorted(found, key=lambda each: each.plan.total_cost)
-    calmest, fullest = min(found, key=flights_changed), min(found, key=cancellations)
+    calmest = min(found, key=flights_changed)
+    fullest = min(found, key=cancellations)
     options = [Option("cheapest", "Cheapest", found[0])]
     if calmest is not found[0]:
         options.append(Option("fewest_changes", "Fewest flights changed", calmest))
@@ -77,7 +78,8 @@ def _price_of_a_flight(problem: Problem) -> float:
 
 def _against_changes(problem: Problem) -> Problem:
     """Each swap, retime, cancellation and ferry costs as much again as a cancellation."""
-    extra, costs = _price_of_a_flight(problem), problem.costs
+    extra = _price_of_a_flight(problem)
+    costs = problem.costs
 
     def slanted(flight: Flight) -> Flight:
         swap = costs.aircraft_swap if flight.swap_cost is None else flight.swap_cost

@@ -40,7 +40,8 @@ class Planner:
                 on_better(replace(found, final=False))
 
         # A solve that fails may leave the warm start half updated, so it is not kept meanwhile.
-        warm_start, self._warm_start = self._warm_start, None
+        warm_start = self._warm_start
+        self._warm_start = None
         result = solve(
             problem,
             self.settings,

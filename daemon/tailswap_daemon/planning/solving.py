@@ -41,7 +41,8 @@ class Series:
     """Solves of similar problems that share one time limit and a warm start of their own."""
 
     def __init__(self, settings: SolveSettings, should_stop: Stop | None) -> None:
-        self._settings, self._should_stop = settings, should_stop
+        self._settings = settings
+        self._should_stop = should_stop
         self._seconds_left = settings.time_limit
         self._warm_start: WarmStart | None = None
 

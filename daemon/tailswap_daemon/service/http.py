@@ -21,7 +21,9 @@ _SHUTDOWN_SECONDS = 0.5
 @asynccontextmanager
 async def serve_http(service: Service) -> AsyncIterator[str]:
     """Yields the server's URL."""
-    app, routes, address = web.Application(), _Routes(service), service.settings.http
+    app = web.Application()
+    routes = _Routes(service)
+    address = service.settings.http
     app.router.add_get("/metrics", routes.metrics)
     app.router.add_get("/healthz", routes.health)
     app.router.add_get("/readyz", routes.readiness)

@@ -75,7 +75,8 @@ class KafkaTransport:
 
     async def _be_a_member(self, owner: Owner, on_progress: Callable[[], None]) -> None:
         layout = await create_topics(self._settings)
-        self.partitions, self.max_record_bytes = layout.partitions, layout.max_record_bytes
+        self.partitions = layout.partitions
+        self.max_record_bytes = layout.max_record_bytes
         assignor = Assignor(self._topics.events, owner.occupied)
         async with started(self._new_member(assignor)) as member:
             self._member = member

@@ -80,7 +80,8 @@ class KafkaLease:
                 return []
 
     async def commit(self, records: Sequence[Outbound], offset: int) -> None:
-        producer, names = self._producer, self._topics.names
+        producer = self._producer
+        names = self._topics.names
         async with bounded("committing"):
             await producer.begin_transaction()
             sent = [

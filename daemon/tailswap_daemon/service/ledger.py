@@ -130,8 +130,10 @@ class Ledger:
         if self.offset != self._stored_offset:
             cursor = {"offset": self.offset, "partitions": self._place.partitions}
             self._store(_CURSOR, orjson.dumps({"version": _VERSION, **cursor}))
-        entry, self._entry = self._entry, Entry()
-        self._touched, self._stored_offset = set(), self.offset
+        entry = self._entry
+        self._entry = Entry()
+        self._touched = set()
+        self._stored_offset = self.offset
         return entry
 
     def _handle(self, record: Inbound, clock: datetime | None) -> Handled:
@@ -158,7 +160,8 @@ class Ledger:
 
     def _admit(self, event: Event) -> str:
         """Take its network on, or say why not. Strays count apart, so crowd out nobody."""
-        name, limit = event.subject, self._place.max_networks
+        name = event.subject
+        limit = self._place.max_networks
         known = self._schedules.get(name)
         if known and known.loaded:
             return ""
@@ -230,7 +233,8 @@ def _read_cursor(value: bytes | None, place: Place) -> int:
     try:
         cursor = orjson.loads(value)
         if (version := cursor["version"]) == _VERSION:
-            partitions, offset = cursor["partitions"], int(cursor["offset"])
+            partitions = cursor["partitions"]
+            offset = int(cursor["offset"])
     except (ValueError, KeyError, TypeError):
         raise StateError("the state topic's cursor is damaged. Use a new --topic-prefix") from None
     if version != _VERSION:

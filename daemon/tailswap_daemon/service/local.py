@@ -45,7 +45,8 @@ async def run_locally(
     """By default on a free port and the events' clock. Pass an earlier transport to restart."""
     settings = settings or Settings.model_validate({"http": "127.0.0.1:0", "clock": "events"})
     transport = transport or MemoryTransport()
-    service, stop = Service(settings, transport), asyncio.Event()
+    service = Service(settings, transport)
+    stop = asyncio.Event()
     async with serve_http(service) as url:
         task = asyncio.create_task(service.run(stop))
         try:

@@ -113,7 +113,8 @@ class _Repeats(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
         if record.name == _log.name:
             return True
-        place, now = (record.pathname, record.lineno), time.monotonic()
+        place = (record.pathname, record.lineno)
+        now = time.monotonic()
         if now < self._said.get(place, 0):
             return False
         self._said[place] = now + _REPEAT_SECONDS

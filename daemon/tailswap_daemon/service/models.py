@@ -19,7 +19,8 @@ class Models:
     """Workers are handed the model itself, so the file can change under no solve."""
 
     def __init__(self, settings: Settings, metrics: Metrics) -> None:
-        self._settings, self._metrics = settings.solving(), metrics
+        self._settings = settings.solving()
+        self._metrics = metrics
         self._path = settings.model or BUILT_IN
         self._in_use: Model | None = None
         self._offered: Model | None = None
@@ -53,7 +54,9 @@ class Models:
     def _read(self) -> None:
         stamp = _stamp_of(self._path)
         if stamp != self._stamp:
-            self._stamp, self._offered, self._judged_on = stamp, None, None
+            self._stamp = stamp
+            self._offered = None
+            self._judged_on = None
             try:
                 self._offered = read_model(self._path)
             except InputError as error:
@@ -65,7 +68,8 @@ class Models:
         paths = record_paths(folder, held_out=True) if folder and folder.is_dir() else []
         if paths == self._judged_on:
             return
-        first_look, self._judged_on = self._judged_on is None, paths
+        first_look = self._judged_on is None
+        self._judged_on = paths
         solves = list(read_records(paths[:_MOST_SOLVES], _note_damage))
         found = costs([offered, self._in_use or Model()], solves)
         if found is None:
@@ -83,7 +87,8 @@ class Models:
             logs.warning("model refused", model=self._name(offered), **figures)
 
     def _take_up(self, model: Model, **figures: float) -> None:
-        self._in_use, self._offered = model, None
+        self._in_use = model
+        self._offered = None
         self._metrics.use_model(self._name(model))
         logs.info("model in use", model=self._name(model), **figures)
 

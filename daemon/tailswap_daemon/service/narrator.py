@@ -31,7 +31,9 @@ class Narrator:
 
     def tell(self, event: dict[str, Any]) -> None:
         """An input or an output. Routine ones are only counted."""
-        type, data, time = event["type"].removeprefix(PREFIX), event.get("data", {}), event["time"]
+        type = event["type"].removeprefix(PREFIX)
+        data = event.get("data", {})
+        time = event["time"]
         self._seen[type] += 1
         match type:
             case "schedule.loaded":
@@ -67,8 +69,11 @@ class Narrator:
         return f"Revised: {text}" if revised else text
 
     def _proposal(self, time: str, data: dict[str, Any]) -> None:
-        plan, actions, idle = data["plan"], data["actions"], data.get("do_nothing_cost")
-        cost, solve = plan["cost"]["total"], plan["solve"]
+        plan = data["plan"]
+        actions = data["actions"]
+        idle = data.get("do_nothing_cost")
+        cost = plan["cost"]["total"]
+        solve = plan["solve"]
         gap = 1 - plan["lower_bound"] / cost if cost else 0
         parts = [f"Plan {data['id']}: {count_of(len(actions), 'action')}, cost {cost:,.0f}"]
         parts += [f"doing nothing {idle:,.0f}"] if idle is not None else []

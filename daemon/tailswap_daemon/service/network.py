@@ -73,7 +73,8 @@ class Network:
 
     def update(self, entry: Entry) -> None:
         """Take in a committed transaction."""
-        before, self.summary = self.summary, entry.networks[self.name]
+        before = self.summary
+        self.summary = entry.networks[self.name]
         for output in entry.outputs:
             if output.subject == self.name and output.type == "plan.proposed":
                 self._proposed(output.data)
@@ -85,7 +86,8 @@ class Network:
 
     def take_burst(self) -> None:
         """A solve starts. What is still unanswered from an earlier one stays in hand."""
-        burst, self.due = self.due, None
+        burst = self.due
+        self.due = None
         if burst and self.in_hand and not self.in_hand.answered:
             self.in_hand.events.extend(burst.events)
         elif burst:
@@ -96,7 +98,8 @@ class Network:
         self.status = Status(next(_versions), solving, trouble)
         self._news.set()
         self._news = asyncio.Event()
-        metrics, counts = self._metrics, self.summary.counts
+        metrics = self._metrics
+        counts = self.summary.counts
         bursts = [burst for burst in (self.in_hand, self.due) if burst and not burst.answered]
         metrics.unplanned_since.labels(self.name).set(bursts[0].timestamp if bursts else 0)
         metrics.flights.labels(self.name).set(counts["flights"])
@@ -106,8 +109,11 @@ class Network:
 
     def measure(self, proposal: Mapping[str, Any]) -> None:
         """Set the gauges from a new proposal, or from one that was open at a restore."""
-        metrics, plan, idle = self._metrics, proposal["plan"], proposal.get("do_nothing_cost")
-        cost, bound = plan["cost"]["total"], plan["lower_bound"]
+        metrics = self._metrics
+        plan = proposal["plan"]
+        idle = proposal.get("do_nothing_cost")
+        cost = plan["cost"]["total"]
+        bound = plan["lower_bound"]
         metrics.plan_cost.labels(self.name).set(cost)
         metrics.plan_gap.labels(self.name).set(max(0, 1 - bound / cost) if cost else 0)
         metrics.do_nothing_cost.labels(self.name).set(math.nan if idle is None else idle)
@@ -132,7 +138,9 @@ class Network:
         )
 
     def _proposed(self, proposal: dict[str, Any]) -> None:
-        metrics, plan, burst = self._metrics, proposal["plan"], self.in_hand
+        metrics = self._metrics
+        plan = proposal["plan"]
+        burst = self.in_hand
         before = self._actions
         self.measure(proposal)
         metrics.plan_changes.inc(len(self._actions ^ before))

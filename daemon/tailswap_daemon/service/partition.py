@@ -104,7 +104,8 @@ class Partition:
                 self._restored = True
                 await self._consume(lease)
         finally:
-            self._held, self._restored = None, False
+            self._held = None
+            self._restored = False
             while self.networks:
                 self.networks.popitem()[1].close()
 
@@ -157,7 +158,8 @@ class Partition:
             await asyncio.to_thread(report, entry, self.number, self._shared.metrics)
 
     def _place(self) -> Place:
-        settings, transport = self._shared.settings, self._shared.transport
+        settings = self._shared.settings
+        transport = self._shared.transport
         return Place(
             self.number,
             transport.partitions,

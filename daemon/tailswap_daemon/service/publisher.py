@@ -29,7 +29,8 @@ class Publisher:
 
     async def publish(self, records: Iterable[tuple[bytes | None, bytes]]) -> int:
         """Send keys and values in order. Returns how many, once the broker has them all."""
-        count, rest = 0, iter(records)
+        count = 0
+        rest = iter(records)
         async with self._turn:
             while chunk := list(islice(rest, _IN_FLIGHT)):
                 try:
@@ -52,6 +53,7 @@ class Publisher:
             await asyncio.gather(*sent)
 
     async def _disconnect(self) -> None:
-        producer, self._producer = self._producer, None
+        producer = self._producer
+        self._producer = None
         if producer is not None:
             await close(producer)

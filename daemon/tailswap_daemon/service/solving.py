@@ -105,7 +105,8 @@ class Solving:
     async def _solve(self) -> Recommendation:
         async with self._pool.borrow(self._network.name, _WORKER_PATIENCE_SECONDS) as worker:
             limit = self._settings.time_limit if self._network.due else self._seconds_left
-            job, self._seconds_left = await self._take_job(), 0
+            job = await self._take_job()
+            self._seconds_left = 0
             settings = replace(self._models.solving(), time_limit=limit)
             logs.info("solve started", network=job.network, worker=worker.pid, time_limit=limit)
             started = time.monotonic()
@@ -127,13 +128,16 @@ class Solving:
         self, worker: WorkerProcess, job: Job, settings: SolveSettings
     ) -> tuple[Recommendation, bool]:
         """Offer the best plan so far at intervals. Make way for newer events or other networks."""
-        interval, grace = self._settings.first_plan_seconds, self._settings.worker_grace
+        interval = self._settings.first_plan_seconds
+        grace = self._settings.worker_grace
         deadline = settings.time_limit + grace
         solve = asyncio.create_task(
             worker.run(jobs.solve, job, settings, seconds=deadline, on_report=self._keep)
         )
         started = time.monotonic()
-        next_offer, interrupted, has_plan = started + interval, False, False
+        next_offer = started + interval
+        interrupted = False
+        has_plan = False
         try:
             while not (await asyncio.wait([solve], timeout=_WATCH_SECONDS))[0]:
                 wanted = self._network.due or self._pool.longest_wait > interval / 2
@@ -141,7 +145,8 @@ class Solving:
                 turn = interval if has_plan else _TURNS_FOR_A_FIRST_PLAN * interval
                 if wanted and not interrupted and time.monotonic() > started + turn:
                     worker.ask_to_stop(grace)
-                    interrupted, next_offer = True, time.monotonic() + interval / 2
+                    interrupted = True
+                    next_offer = time.monotonic() + interval / 2
                 if self._best and time.monotonic() > next_offer:
                     await self._offer(self._best)
                     next_offer = time.monotonic() + interval
@@ -153,7 +158,8 @@ class Solving:
         self._best = better
 
     async def _offer(self, recommendation: Recommendation) -> None:
-        job, self._best = await self._take_job(), None
+        job = await self._take_job()
+        self._best = None
         refusals: list[Exception] = []
 
         def offer(schedule: LiveSchedule) -> list[Output]:
@@ -198,7 +204,8 @@ class Solving:
         await self._home.change(self._network.name, lambda it: it.report_no_plan(job, error))
 
     def _record(self, result: Recommendation, interrupted: bool) -> None:
-        plan, burst = result.plan, self._network.in_hand
+        plan = result.plan
+        burst = self._network.in_hand
         self._metrics.solves.labels("interrupted" if interrupted else "solved").inc()
         self._metrics.record_solve(plan, result.statistics)
         logs.info(

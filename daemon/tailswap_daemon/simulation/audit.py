@@ -33,7 +33,8 @@ class Findings:
 
 class Audit:
     def __init__(self, problem: Problem, settle_threshold: float) -> None:
-        self._problem, self._logbook = problem, Logbook(problem)
+        self._problem = problem
+        self._logbook = Logbook(problem)
         self._threshold = settle_threshold
         self._found = Findings()
         self._lots: dict[str, list[tuple[tuple[str, ...], int, bool]]] = {}
@@ -61,7 +62,8 @@ class Audit:
         self._found.faults[before:] = [f"{stamp}: {text}" for text in self._found.faults[before:]]
 
     def _proposal(self, problem: Problem, output: Output, rechecked: bool) -> None:
-        found, name = self._found, output.data["id"]
+        found = self._found
+        name = output.data["id"]
         verdict = check(problem, parse_plan(output.data["plan"]))
         found.faults += (f"proposal {name} breaks a rule: {each}" for each in verdict.violations)
         if rechecked and output.data["actions"]:
@@ -99,8 +101,10 @@ class Audit:
             self._found.faults.append(text)
 
     def finish(self) -> Findings:
-        found, problem = self._found, self._logbook.problem()
-        rows, orders = [], []
+        found = self._found
+        problem = self._logbook.problem()
+        rows = []
+        orders = []
         for order in problem.orders:
             if order.ulds and order.id not in self._lots:
                 found.faults.append(f"{order.id} was never held")
@@ -116,6 +120,7 @@ class Audit:
         flown = Plan(flights=tuple(self._logbook.planned_flights()), orders=tuple(rows))
         verdict = check(problem.model_copy(update={"orders": tuple(orders)}), flown)
         found.faults += (f"what was flown breaks a rule: {each}" for each in verdict.violations)
-        found.flights, found.flown = len(problem.flights), len(self._logbook.flown)
+        found.flights = len(problem.flights)
+        found.flown = len(self._logbook.flown)
         found.cost = verdict.cost
         return found

@@ -47,6 +47,8 @@ class Controller:
         if self._to_release:
             return "lock.released", {"flight": self._to_release.pop(), "actor": ACTOR}
         if self._scenario.accept and self._open and self._decide_at and self._decide_at <= now:
-            self.awaited, self._open, self._decided_at = self._open, None, now
+            self.awaited = self._open
+            self._open = None
+            self._decided_at = now
             return "plan.accepted", {"plan": self.awaited, "actor": ACTOR}
         return None

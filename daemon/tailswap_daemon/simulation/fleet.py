@@ -37,7 +37,8 @@ class _Tail:
 
 class Fleet:
     def __init__(self, problem: Problem, scenario: Scenario, airspace: Airspace) -> None:
-        self._scenario, self._airspace = scenario, airspace
+        self._scenario = scenario
+        self._airspace = airspace
         self._max_delay = problem.rules.max_delay_minutes * MINUTE
         self._extra_turn = {a.code: a.extra_turn_minutes for a in problem.airports}
         turns = {fleet.type: fleet.turn_minutes for fleet in problem.fleets}
@@ -113,13 +114,15 @@ class Fleet:
         return [self._waiting[name] for _, name in sorted(due)]
 
     def _is_ready(self, each: _Waiting, now: datetime) -> bool:
-        tail, flight = self._tails[each.tail], each.flight
+        tail = self._tails[each.tail]
+        flight = each.flight
         turn = tail.turn_minutes + flight.extra_turn_minutes + self._extra_turn[flight.origin]
         turned = tail.lands is None or tail.lands + turn * MINUTE <= now
         return tail.airport == flight.origin and tail.available_at <= now and turned
 
     def _take_off(self, each: _Waiting, now: datetime, expected: datetime) -> None:
-        flight, tail = each.flight, self._tails[each.tail]
+        flight = each.flight
+        tail = self._tails[each.tail]
         arrival = expected + block_change(self._scenario, flight) * MINUTE
         if not self._airspace.allows(flight, each.tail, now, arrival):
             arrival = expected
@@ -129,7 +132,8 @@ class Fleet:
             self._reports[noticed].append(("flight.estimated", estimate))
         self._reports[arrival].append(("flight.arrived", {"flight": flight.id, "at": iso(arrival)}))
         self._airspace.note(flight, now, arrival)
-        tail.airport, tail.lands = flight.destination, arrival
+        tail.airport = flight.destination
+        tail.lands = arrival
         self._finish(flight.id)
 
     def _finish(self, name: str) -> None:
@@ -142,7 +146,8 @@ def new_ferries(problem: Problem, committed: Committed) -> Iterator[Flight]:
     rows = {(row.aircraft, row.departure): row for row in committed.plan.flights}
     for action in committed.actions:
         if action.type == "ferry":
-            row, ends = rows[action.aircraft, action.decide_by], (action.before, action.after)
+            row = rows[action.aircraft, action.decide_by]
+            ends = (action.before, action.after)
             routes = (r for r in problem.ferry_options() if (r.origin, r.destination) == ends)
             fields = row.model_dump(exclude={"cancelled"}) | {"ferry": True, "cancel_cost": 0.0}
             fields |= {"origin": action.before, "destination": action.after}

@@ -47,7 +47,8 @@ def _disruption(data: dict[str, Any]) -> str:
 
 
 def _proposal(data: dict[str, Any]) -> str:
-    actions, idle = data["actions"], data.get("do_nothing_cost")
+    actions = data["actions"]
+    idle = data.get("do_nothing_cost")
     head = f"{data['id']} is proposed, at {data['plan']['cost']['total']:,.0f}"
     lines = [head if idle is None else f"{head} against {idle:,.0f} for doing nothing"]
     lines += (f"{action['text']}: {action['cause']['text']}" for action in actions[:_SHOWN_ACTIONS])
@@ -62,8 +63,10 @@ def _clock(time: str) -> str:
 
 def summarise(found: Findings, idle: Findings) -> Iterator[str]:
     """`idle` is the same run with no controller."""
-    events, outputs = found.events, found.outputs
-    ticks, rechecks = events["clock.ticked"], events["solve.requested"]
+    events = found.events
+    outputs = found.outputs
+    ticks = events["clock.ticked"]
+    rechecks = events["solve.requested"]
     yield (
         f"{events.total() - ticks:,} events and {ticks:,} clock ticks; "
         f"{outputs['plan.proposed']:,} proposals, {outputs['plan.committed']:,} accepted, "

@@ -34,7 +34,8 @@ def periods(problem: Problem, end: datetime) -> Iterator[Period]:
     # Each lot of a day in progress is followed as an order of its own.
     lots = tuple(order.model_copy(update={"part_of": None}) for order in problem.orders)
     yield _until(end, Period(0, problem.now, problem.flights, problem.partner_legs, lots))
-    first, last = min(f.departure for f in own), max(f.arrival for f in own)
+    first = min(f.departure for f in own)
+    last = max(f.arrival for f in own)
     turn = max(fleet.turn_minutes for fleet in problem.fleets) * MINUTE
     length = ceil((last - first + turn) / DAY) * DAY
     for number in range(1, ceil((end - first) / length)):

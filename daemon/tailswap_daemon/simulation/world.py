@@ -31,9 +31,11 @@ class World:
     """Call `step`, deliver its events, and pass each answer to `observe`, until `over`."""
 
     def __init__(self, problem: Problem, scenario: Scenario, source: str = "/simulation") -> None:
-        self.scenario, self.now = scenario, problem.now
+        self.scenario = scenario
+        self.now = problem.now
         self.controller = Controller(scenario)
-        self._problem, self._source = problem, source
+        self._problem = problem
+        self._source = source
         self._periods = periods(problem, problem.now + scenario.hours * HOUR)
         self._next_period: Period | None = next(self._periods)
         self._airspace = Airspace(problem)

@@ -60,7 +60,8 @@ class _Grown:
         self._model: Any = DecisionTreeClassifier(
             max_leaf_nodes=_MOST_LEAVES, min_samples_leaf=_LEAST_IN_A_LEAF, random_state=seed
         ).fit(table, weights[:, 1] > 0, sample_weight=weights.sum(axis=1))
-        self._left, self._right = self._model.tree_.children_left, self._model.tree_.children_right
+        self._left = self._model.tree_.children_left
+        self._right = self._model.tree_.children_right
         self._weights = self._by_node(table, weights)
         self._splits = np.flatnonzero(self._left >= 0)[::-1]
         costs = self._weights.min(axis=1)[:, None] + _PENALTIES
@@ -82,11 +83,14 @@ class _Grown:
         return result
 
     def pruned(self, penalty: int, names: list[str]) -> Tree:
-        grown, order, nodes = self._model.tree_, [0], []
+        grown = self._model.tree_
+        order = [0]
+        nodes = []
         for number in order:
             score = round(float(self._weights[number, 1] / self._weights[number].sum()), 4)
             if self._kept[number, penalty]:
-                feature, threshold = names[grown.feature[number]], grown.threshold[number]
+                feature = names[grown.feature[number]]
+                threshold = grown.threshold[number]
                 split = {"left": len(order), "right": len(order) + 1}
                 nodes.append(
                     Node(score=score, feature=feature, threshold=float(threshold), **split)

@@ -19,7 +19,8 @@ _EVERYDAY = ("delay", "delay", "grounding", "cancellation")
 
 def generated_networks(seed: int, scenarios: int) -> list[Problem]:
     """Up to about the paper's larger network, in both shapes and with one to four fleets."""
-    random, networks = Random(f"{seed}/networks"), []
+    random = Random(f"{seed}/networks")
+    networks = []
     for _ in range(math.ceil(scenarios / _SCENARIOS_A_NETWORK)):
         aircraft = random.randint(25, 70)
         network = generate_problem(
@@ -52,7 +53,8 @@ def label(problem: Problem, number: int, rounds: int) -> Solved | None:
     The limit is on work and not on time, and no clock-driven search runs beside the tree, so one
     seed gives one model however busy the machine is.
     """
-    guide, polls = LearnedGuide(Model(), recording=True), itertools.count()
+    guide = LearnedGuide(Model(), recording=True)
+    polls = itertools.count()
     try:
         result = tailswap_solver.solve(
             problem,

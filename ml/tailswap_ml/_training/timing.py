@@ -38,7 +38,8 @@ def trace(solve: Callable[..., Result], limit: float, threads: int) -> Trace:
     """With one thread the clock is processor time, which other programs hardly disturb."""
     compile_kernels()
     clock = time.process_time if threads == 1 else time.perf_counter
-    began, plans = clock(), []
+    began = clock()
+    plans = []
 
     def note(progress: Progress) -> None:
         if progress.plan:

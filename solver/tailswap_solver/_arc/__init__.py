@@ -58,8 +58,11 @@ class _Run:
         on_progress: Callable[[Progress], None] | None,
         should_stop: Callable[[], bool] | None,
     ) -> None:
-        self._problem, self._interval, self._time_limit = problem, interval, time_limit
-        self._on_progress, self._should_stop = on_progress, should_stop
+        self._problem = problem
+        self._interval = interval
+        self._time_limit = time_limit
+        self._on_progress = on_progress
+        self._should_stop = should_stop
         self._started = time.perf_counter()
         self._best: Plan | None = None
         self._bound = 0.0
@@ -123,7 +126,8 @@ class _Run:
             self._on_progress(Progress(self._seconds(), plan.total_cost, plan.lower_bound, plan))
 
     def _stamped(self, plan: Plan) -> Plan:
-        cost, slack = plan.total_cost, _TOLERANCE * max(1, plan.total_cost / 1000)
+        cost = plan.total_cost
+        slack = _TOLERANCE * max(1, plan.total_cost / 1000)
         if self._bound > cost + max(0.01, slack):
             raise CheckFailedError(
                 f"the arc model's bound, {self._bound}, is above a plan's {cost}"

@@ -23,7 +23,9 @@ _LONG_AGO = -(2**40)
 
 class AircraftFlow:
     def __init__(self, problem: Problem, plane: Aircraft, fleet: Fleet, legs: list[Leg]) -> None:
-        self.plane, self.fleet, self._problem = plane, fleet, problem
+        self.plane = plane
+        self.fleet = fleet
+        self._problem = problem
         self._landed = minute(problem, plane.arrives_at) if plane.arrives_at else _LONG_AGO
         extras = {airport.code: airport.extra_turn_minutes for airport in problem.airports}
         self._turns = {
@@ -40,7 +42,8 @@ class AircraftFlow:
         """For each airport, a column: the aircraft finishes there."""
 
     def _may_fly(self, leg: Leg) -> bool:
-        record, tail = leg.record, self.plane.id
+        record = leg.record
+        tail = self.plane.id
         if isinstance(record, PartnerLeg):
             return False
         if isinstance(record, Flight):
@@ -50,7 +53,8 @@ class AircraftFlow:
         return record.types is None or self.plane.type in record.types
 
     def _reachable(self) -> Copies:
-        problem, leaving = self._problem, by_origin(self._turns)
+        problem = self._problem
+        leaving = by_origin(self._turns)
         available = minute(problem, self.plane.available_at)
         earliest = earliest_departures(
             (
@@ -113,7 +117,8 @@ class AircraftFlow:
 
     def _add_maintenance(self, matrix: Matrix, visit: Maintenance) -> None:
         """It is missed if the aircraft is elsewhere at the start, or flies in the span."""
-        start, end = minute(self._problem, visit.start), minute(self._problem, visit.end)
+        start = minute(self._problem, visit.start)
+        end = minute(self._problem, visit.end)
         missed = matrix.columns(1, visit.miss_cost)
         if self._landed > start:
             matrix.put(matrix.row(lower=1), missed)
@@ -121,7 +126,8 @@ class AircraftFlow:
         present = matrix.row(lower=self.plane.airport != visit.airport)
         matrix.put(present, missed)
         for leg, columns in self.columns.items():
-            leaves, lands = self.times(leg), self.times(leg) + leg.block
+            leaves = self.times(leg)
+            lands = self.times(leg) + leg.block
             comes = (lands <= start) & (leg.destination == visit.airport)
             goes = (leaves < start) & (leg.origin == visit.airport)
             matrix.put(present, columns, comes.astype(int) - goes)

@@ -65,7 +65,9 @@ class Connections:
 
 class CargoFlow:
     def __init__(self, problem: Problem, order: Order, connections: Connections) -> None:
-        self.order, self._problem, self._connections = order, problem, connections
+        self.order = order
+        self._problem = problem
+        self._connections = connections
         self._ready = minute(problem, order.ready_at)
         # An order that must not be split is one unit of flow.
         self._unit = max(1, order.ulds) if order.keep_together else 1
@@ -109,7 +111,8 @@ class CargoFlow:
         return 4 * sum(map(len, self.copies.values()))
 
     def build(self, matrix: Matrix, rows: FlightRows) -> None:
-        self._matrix, self._rows = matrix, rows
+        self._matrix = matrix
+        self._rows = rows
         self._source = matrix.row(self._units, self._units)
         price = self.order.cancel_cost
         self._link(self._source, None, self._problem.costs.cargo_cancel if price is None else price)
@@ -213,7 +216,9 @@ class CargoFlow:
                 left[columns[index]] = round(solution[columns[index]])
         shares: defaultdict[tuple[str, ...], int] = defaultdict(int)
         while any(left[column] for column, _, _ in steps[self._source]):
-            node, path, names = self._source, [], []
+            node = self._source
+            path = []
+            names = []
             while node >= 0:
                 column, node, onto = next(step for step in steps[node] if left[step[0]])
                 path.append(column)

@@ -55,7 +55,8 @@ def run_highs(programme: Programme, seconds: float, gap: float, report: Reporter
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return Report("infeasible")
-    info, answer = highs.getInfo(), highs.getSolution()
+    info = highs.getInfo()
+    answer = highs.getSolution()
     feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
     solution = np.array(answer.col_value) if feasible else None
     work = max(0, info.mip_node_count), max(0, info.simplex_iteration_count)
@@ -86,7 +87,8 @@ def run_cbc(programme: Programme, seconds: float, gap: float, report: Reporter |
     deadline = time.perf_counter() + seconds
     with silenced_stdout():
         model = _cbc_model(programme)
-        model.max_mip_gap, model.max_mip_gap_abs = gap, 1e-6
+        model.max_mip_gap = gap
+        model.max_mip_gap_abs = 1e-6
         # CBC gives up its plan only when it returns, and it returns late.
         status = model.optimize(max_seconds=max(0.01, 0.9 * (deadline - time.perf_counter())))
     if status in (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE):

@@ -11,7 +11,8 @@ from tailswap_solver._problem import AirportRestricted, FerryRoute, Flight, Part
 
 class FlightRows:
     def __init__(self, problem: Problem, legs: list[Leg], matrix: Matrix) -> None:
-        self._problem, self._matrix = problem, matrix
+        self._problem = problem
+        self._matrix = matrix
         self.flown: dict[Leg, Ints] = {}
         """For each copy, a column: it is the one flown."""
         self.crewed: dict[Leg, Ints] = {}
@@ -32,7 +33,8 @@ class FlightRows:
                 self._add_rates(event)
 
     def _add_copies(self, leg: Leg, record: Flight | FerryRoute) -> None:
-        matrix, count = self._matrix, len(leg.times)
+        matrix = self._matrix
+        count = len(leg.times)
         if isinstance(record, Flight):
             cover = matrix.row(1, 1)
             self.flown[leg] = matrix.columns(count, self._copy_costs(record, leg.times))
@@ -47,7 +49,8 @@ class FlightRows:
         self.capacity[leg] = matrix.rows(count, upper=0)
 
     def _copy_costs(self, flight: Flight, times: Ints) -> Floats:
-        problem, costs = self._problem, self._problem.costs
+        problem = self._problem
+        costs = self._problem.costs
         late = times - minute(problem, flight.departure)
         total: Floats = late * (costs.flight_delay_per_hour / 60) + flight.ferry_cost
         if flight.in_force:
@@ -61,7 +64,8 @@ class FlightRows:
         return price + (costs.flight_retime if flight.in_force and flight.in_force.departure else 0)
 
     def _add_rates(self, event: AirportRestricted) -> None:
-        start, end = minute(self._problem, event.start), minute(self._problem, event.end)
+        start = minute(self._problem, event.start)
+        end = minute(self._problem, event.end)
         for most, landing in ((event.departures, False), (event.arrivals, True)):
             if most is None:
                 continue

@@ -67,7 +67,8 @@ def make_legs(problem: Problem, interval: int) -> list[Leg]:
     dropped = {event.flight for event in problem.disruptions if isinstance(event, FlightCancelled)}
 
     def leg(record: Flight | FerryRoute | PartnerLeg, minutes: Iterable[int]) -> Leg:
-        times, block = np.array(sorted(minutes), np.int64), record.block_minutes
+        times = np.array(sorted(minutes), np.int64)
+        block = record.block_minutes
         keep = times >= 0
         if not (isinstance(record, PartnerLeg) and record.mode == "truck"):
             keep &= hours.open(record.origin, times) & hours.open(record.destination, times + block)
@@ -87,7 +88,8 @@ def make_legs(problem: Problem, interval: int) -> list[Leg]:
 def _departures(problem: Problem, flight: Flight, held: int, interval: int) -> set[int]:
     """The grid from the scheduled time, and the few times off it that the problem names."""
     scheduled = minute(problem, flight.departure)
-    first, last = max(scheduled, held), scheduled + problem.rules.max_delay_minutes
+    first = max(scheduled, held)
+    last = scheduled + problem.rules.max_delay_minutes
     if flight.latest_departure:
         last = min(last, minute(problem, flight.latest_departure))
     times = {first, *range(scheduled, last + 1, interval)}
@@ -121,7 +123,8 @@ class _OpeningHours:
             wall = np.array([100 * time.hour + time.minute for time in local], np.int64)
             for curfew in airport.curfews:
                 start, end = (int(text.replace(":", "")) for text in (curfew.start, curfew.end))
-                begun, unfinished = wall >= start, wall < end
+                begun = wall >= start
+                unfinished = wall < end
                 closed |= begun & unfinished if start < end else begun | unfinished
         return ~closed
 

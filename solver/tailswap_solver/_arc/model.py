@@ -32,7 +32,9 @@ class ArcModel:
     """
 
     def __init__(self, problem: Problem, interval: int, poll: Callable[[], None]) -> None:
-        self._problem, self._interval, self._poll = problem, interval, poll
+        self._problem = problem
+        self._interval = interval
+        self._poll = poll
         self._most_columns = _memory_allowed() // _BYTES_PER_COLUMN
         self._columns = most_copies(problem, interval)
         self._require_room(self._columns)

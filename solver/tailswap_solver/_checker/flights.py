@@ -123,7 +123,8 @@ def _check_disruptions(problem: Problem, flown: dict[str, Movement], findings: F
             message = f"is flown, but has been cancelled ({event.id})"
             findings.broken("flight_cancelled", event.flight, message)
         elif isinstance(event, FlightDelayed) and event.flight in flown:
-            departure, earliest = flown[event.flight].departure, event.earliest_departure
+            departure = flown[event.flight].departure
+            earliest = event.earliest_departure
             if departure < earliest:
                 held = f"is held until {clock(earliest)} ({event.id})"
                 message = f"leaves at {clock(departure)}, but {held}"

@@ -44,7 +44,9 @@ def check_rotations(problem: Problem, rotations: Rotations, findings: Findings) 
 def _check_rotation(
     plane: Aircraft, legs: list[Movement], turn: int, extras: dict[str, int], findings: Findings
 ) -> None:
-    tail, airport, landed = plane.id, plane.airport, plane.arrives_at
+    tail = plane.id
+    airport = plane.airport
+    landed = plane.arrives_at
     if legs[0].departure < plane.available_at:
         reason = f"but {tail} is not available until {clock(plane.available_at)}"
         message = f"leaves at {clock(legs[0].departure)}, {reason}"
@@ -59,7 +61,8 @@ def _check_rotation(
         if landed and (leg.departure - landed).total_seconds() < 60 * needed:
             reason = f"but {tail} lands at {clock(landed)} and needs {needed} minutes to turn"
             findings.broken("turn", leg.id, f"leaves at {clock(leg.departure)}, {reason}")
-        airport, landed = leg.destination, leg.arrival
+        airport = leg.destination
+        landed = leg.arrival
 
 
 def _check_grounding(event: AircraftUnavailable, legs: list[Movement], findings: Findings) -> None:
@@ -71,10 +74,12 @@ def _check_grounding(event: AircraftUnavailable, legs: list[Movement], findings:
 
 
 def _attends(plane: Aircraft, legs: list[Movement], visit: Maintenance) -> bool:
-    airport, landed = plane.airport, plane.arrives_at
+    airport = plane.airport
+    landed = plane.arrives_at
     for leg in legs:
         if leg.departure < visit.end:
-            airport, landed = leg.destination, leg.arrival
+            airport = leg.destination
+            landed = leg.arrival
     return airport == visit.airport and (landed is None or landed <= visit.start)
 
 

@@ -49,8 +49,10 @@ class _Events(NamedTuple):
 @inner
 def _fly(sweep: _Sweep, tail: int, parent: int, cost: float, position: int, time: int) -> None:
     """Extends a label onto a step, at the first minute from `time` on that the tail may fly."""
-    network, step = sweep.network, sweep.prices.steps[position]
-    leg, aircraft = network.legs[step.leg], network.aircraft[tail]
+    network = sweep.network
+    step = sweep.prices.steps[position]
+    leg = network.legs[step.leg]
+    aircraft = network.aircraft[tail]
     time = max(time, step.start)
     for number in range(network.groundings.starts[tail], network.groundings.starts[tail + 1]):
         grounding = network.groundings.items[number]
@@ -62,7 +64,8 @@ def _fly(sweep: _Sweep, tail: int, parent: int, cost: float, position: int, time
     cost += own + sweep.prices.flying[aircraft.fleet, position]
     if cost - sweep.most_earned[step.leg] >= sweep.cheapest[leg.destination] - _TIE:
         return
-    outlook, ready = sweep.outlook, time + leg.block + aircraft.turn
+    outlook = sweep.outlook
+    ready = time + leg.block + aircraft.turn
     slot = outlook.offsets[step.leg] + time // outlook.tick - outlook.first_tick[step.leg]
     unpaid = sweep.unpaid[min(ready // outlook.tick, len(sweep.unpaid) - 1)]
     if cost + outlook.after[slot] - unpaid < sweep.work.tally[0].limit:
@@ -94,19 +97,25 @@ def _whereabouts(network: Network, tail: int, label: Row) -> tuple[int, int]:
 @inner
 def _go_own_way(sweep: _Sweep, tail: int, number: int, leaves: int, everywhere: bool) -> None:
     """Tries the legs with a dual for staying aboard, or every leg, from `leaves` on."""
-    network, stays, label = sweep.network, sweep.stays, sweep.work.labels[number]
-    aircraft, departures = network.aircraft[tail], network.departures
+    network = sweep.network
+    stays = sweep.stays
+    label = sweep.work.labels[number]
+    aircraft = network.aircraft[tail]
+    departures = network.departures
     airport, landed = _whereabouts(network, tail, label)
     cost = label.cost - _maintained(network, tail, airport, landed, leaves)
-    first, last = stays.starts[label.leg], stays.starts[label.leg + 1]
+    first = stays.starts[label.leg]
+    last = stays.starts[label.leg + 1]
     others = departures.starts[airport + 1] - departures.starts[airport] if everywhere else 0
     for entry in range(first, last + others):
         if entry < last:
-            leg, earned = stays.legs[entry], stays.earned[aircraft.fleet, entry]
+            leg = stays.legs[entry]
+            earned = stays.earned[aircraft.fleet, entry]
             if cost - earned >= sweep.cheapest[airport] - _TIE:
                 continue
         else:
-            leg, earned = departures.items[departures.starts[airport] + entry - last].leg, 0.0
+            leg = departures.items[departures.starts[airport] + entry - last].leg
+            earned = 0.0
         time = max(leaves, landed + aircraft.turn + network.legs[leg].extra_turn, 0)
         tick = min(time // sweep.outlook.tick, len(sweep.unpaid) - 1)
         at_best = cost - earned + from_tick(sweep.outlook, leg, tick) - sweep.unpaid[tick]
@@ -120,23 +129,29 @@ def _go_own_way(sweep: _Sweep, tail: int, number: int, leaves: int, everywhere: 
 @inner
 def _arrive(sweep: _Sweep, tail: int, number: int, ready: int) -> None:
     """A label's aircraft has turned and is ready."""
-    network, label = sweep.network, sweep.work.labels[number]
-    aircraft, visits = network.aircraft[tail], network.maintenance
+    network = sweep.network
+    label = sweep.work.labels[number]
+    aircraft = network.aircraft[tail]
+    visits = network.maintenance
     airport, landed = _whereabouts(network, tail, label)
     if label.cost - sweep.most_earned[label.leg] >= sweep.cheapest[airport] - _TIE:
         label.alive = False
         return
     for option in range(visits.starts[tail] - 1, visits.starts[tail + 1]):
         if option < visits.starts[tail]:
-            leaves, wanted, everywhere = aircraft.available, True, label.parent == NONE
+            leaves = aircraft.available
+            wanted = True
+            everywhere = label.parent == NONE
         else:
-            leaves, everywhere = max(aircraft.available, visits.items[option].end), True
+            leaves = max(aircraft.available, visits.items[option].end)
+            everywhere = True
             wanted = visits.items[option].airport == airport
             wanted &= landed <= visits.items[option].start
         if wanted:
             _go_own_way(sweep, tail, number, leaves, everywhere)
     if label.cost < sweep.cheapest[airport] - _TIE:
-        sweep.cheapest[airport], sweep.best[airport] = label.cost, number
+        sweep.cheapest[airport] = label.cost
+        sweep.best[airport] = number
         first = kept = sweep.prices.airport_steps[airport]
         for slot in range(first, first + sweep.open_count[airport]):
             position = sweep.open_steps[slot]
@@ -151,10 +166,14 @@ def _arrive(sweep: _Sweep, tail: int, number: int, ready: int) -> None:
 
 @inner
 def _search(sweep: _Sweep, tail: int, opening: Array, opens_at: Array) -> None:
-    network, work, tally = sweep.network, sweep.work, sweep.work.tally[0]
+    network = sweep.network
+    work = sweep.work
+    tally = sweep.work.tally[0]
     aircraft = network.aircraft[tail]
     for airport in range(len(network.hub)):
-        sweep.cheapest[airport], sweep.best[airport], sweep.open_count[airport] = np.inf, NONE, 0
+        sweep.cheapest[airport] = np.inf
+        sweep.best[airport] = NONE
+        sweep.open_count[airport] = 0
     start = new_label(work, NONE, len(network.legs) + tail, 0, NONE, 0.0)
     enqueue(work, float(max(aircraft.available, aircraft.arrives + aircraft.turn)), start)
     for event in range(len(opening) + 1):
@@ -179,7 +198,8 @@ def _search(sweep: _Sweep, tail: int, opening: Array, opens_at: Array) -> None:
 @inner
 def _final_value(sweep: _Sweep, tail: int, label: Row) -> float:
     """A label's reduced cost as a whole string, less the tail's total of miss costs."""
-    network, prices = sweep.network, sweep.prices
+    network = sweep.network
+    prices = sweep.prices
     aircraft = network.aircraft[tail]
     airport, landed = _whereabouts(network, tail, label)
     value: float = label.cost - _maintained(network, tail, airport, landed, NEVER)
@@ -194,18 +214,22 @@ def _final_value(sweep: _Sweep, tail: int, label: Row) -> float:
 
 @inner
 def _maintenance_saved(network: Network, work: Workspace, tail: int, number: int) -> float:
-    saved, leaves = 0.0, NEVER
+    saved = 0.0
+    leaves = NEVER
     while number != NONE:
         label = work.labels[number]
         airport, landed = _whereabouts(network, tail, label)
         saved += _maintained(network, tail, airport, landed, leaves)
-        leaves, number = label.time, label.parent
+        leaves = label.time
+        number = label.parent
     return saved
 
 
 @inner
 def _keep_best(sweep: _Sweep, tail: int, count: int) -> None:
-    network, work, at_stake = sweep.network, sweep.work, 0.0
+    network = sweep.network
+    work = sweep.work
+    at_stake = 0.0
     for visit in range(network.maintenance.starts[tail], network.maintenance.starts[tail + 1]):
         at_stake += network.maintenance.items[visit].cost
     tally = work.tally[0]
@@ -239,9 +263,12 @@ def _note_unpaid(sweep: _Sweep, own_legs: Array) -> None:
 @inner
 def _at_best(sweep: _Sweep, tail: int) -> float:
     """No string of the tail costs less. Far from any trouble, this spares it the sweep."""
-    aircraft, outlook, stays = sweep.network.aircraft[tail], sweep.outlook, sweep.stays
+    aircraft = sweep.network.aircraft[tail]
+    outlook = sweep.outlook
+    stays = sweep.stays
     ready = max(aircraft.available, aircraft.arrives + aircraft.turn, 0)
-    tick, start = min(ready // outlook.tick, len(sweep.unpaid) - 1), len(sweep.network.legs) + tail
+    tick = min(ready // outlook.tick, len(sweep.unpaid) - 1)
+    start = len(sweep.network.legs) + tail
     least: float = outlook.standing[tick, aircraft.airport]
     for entry in range(stays.starts[start], stays.starts[start + 1]):
         leg = sweep.network.legs[stays.legs[entry]]
@@ -252,10 +279,13 @@ def _at_best(sweep: _Sweep, tail: int) -> float:
 
 @inner
 def _price_all(sweep: _Sweep, tails: Array, limits: Array, events: _Events, count: int) -> None:
-    network, stays, fleet = sweep.network, sweep.stays, NONE
+    network = sweep.network
+    stays = sweep.stays
+    fleet = NONE
     for tail in tails:
         if network.aircraft[tail].fleet != fleet:
-            fleet, turn = network.aircraft[tail].fleet, network.aircraft[tail].turn
+            fleet = network.aircraft[tail].fleet
+            turn = network.aircraft[tail].turn
             look_ahead(network, sweep.prices, stays, sweep.outlook, fleet, turn)
             for last in range(len(stays.starts) - 1):
                 most = 0.0
@@ -286,7 +316,8 @@ def price_aircraft(
     count: int,
 ) -> None:
     """Adds to `work.found` up to `count` strings for each tail that cost less than its limit."""
-    legs, airports = prices.steps["leg"], len(network.hub)
+    legs = prices.steps["leg"]
+    airports = len(network.hub)
     opens_at = prices.steps["start"] - network.legs["extra_turn"][legs]
     flown = np.flatnonzero(~network.legs["fixed"][legs])
     opening = flown[np.argsort(opens_at[flown], kind="stable")]

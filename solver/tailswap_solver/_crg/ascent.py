@@ -31,7 +31,10 @@ class Blend(NamedTuple):
 
 class Ascent:
     def __init__(self, network: Network, pool: Pool, master: Master, trust: TrustRegion) -> None:
-        self._network, self._pool, self._master, self._trust = network, pool, master, trust
+        self._network = network
+        self._pool = pool
+        self._master = master
+        self._trust = trust
         self._demands = master.demands[pool.owner_rows]
         self._linking = np.r_[0 : pool.covers, pool.owner_rows.stop : pool.offset]
         self.paths = self.rows = self._path_idle = self._row_idle = np.zeros(0, np.int64)
@@ -56,11 +59,13 @@ class Ascent:
 
     def start(self, blend: Blend, duals: Array) -> None:
         self.paths, present = self._pool.find(blend.serials)
-        self._shares, self._path_idle = blend.shares[present], np.zeros_like(self.paths)
+        self._shares = blend.shares[present]
+        self._path_idle = np.zeros_like(self.paths)
         kinds = self._pool.rows.heads["kind"]
         standing = self._master.rows[kinds[self._master.rows] != CAPACITY]
         self.rows = np.union1d(standing, np.flatnonzero(duals[self._pool.offset :]))
-        self._row_idle, self.headroom = np.zeros_like(self.rows), np.inf
+        self._row_idle = np.zeros_like(self.rows)
+        self.headroom = np.inf
 
     def take_paths(self, priced: Priced) -> None:
         near = priced.regrets < self._trust.per_flight
@@ -69,7 +74,8 @@ class Ascent:
         near[priced.paths] = True
         kept = idle < _IDLE_ROUNDS
         fresh = np.setdiff1d(np.flatnonzero(near), self.paths[kept], assume_unique=True)
-        paths, none = np.concatenate([self.paths[kept], fresh]), np.zeros_like(fresh)
+        paths = np.concatenate([self.paths[kept], fresh])
+        none = np.zeros_like(fresh)
         order = np.argsort(self._pool.paths.heads["owner"][paths], kind="stable")
         self.paths = paths[order]
         self._shares = np.concatenate([self._shares[kept], none])[order]
@@ -87,9 +93,11 @@ class Ascent:
 
     def step(self, duals: Array) -> Array:
         """Moves the shares, and returns the next duals."""
-        pool, trust = self._pool, self._trust
+        pool = self._pool
+        trust = self._trust
         rows = np.concatenate([self._linking, pool.offset + self.rows])
-        before, widths = duals[rows], trust.widths()[rows]
+        before = duals[rows]
+        widths = trust.widths()[rows]
         lp = self._linear_programme(rows, before, widths)
         weight = _DUAL_WEIGHT * trust.per_flight * trust.scale**0.5
         self._shares, after, self.headroom = saddle.improve(
@@ -107,8 +115,10 @@ class Ascent:
         return moved
 
     def _linear_programme(self, rows: Array, before: Array, widths: Array) -> saddle.Saddle:
-        lowest, highest = before - widths, before + widths
-        pool, master = self._pool, self._master
+        lowest = before - widths
+        highest = before + widths
+        pool = self._pool
+        master = self._master
         heads = pool.paths.heads[self.paths]
         demands = self._demands[heads["owner"]]
         renumbered = renumbering(rows, pool.offset + len(pool.rows.heads))

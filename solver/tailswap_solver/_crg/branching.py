@@ -50,7 +50,8 @@ Decision = tuple[Choice, bool]
 
 
 def restricted(network: Network, decisions: Sequence[Decision]) -> Network:
-    legs, allowed = network.legs.copy(), network.allowed.copy()
+    legs = network.legs.copy()
+    allowed = network.allowed.copy()
     for (question, leg, value, _), yes in decisions:
         if question == Question.FLOWN:
             legs["must_fly"][leg] |= yes
@@ -68,7 +69,9 @@ def restricted(network: Network, decisions: Sequence[Decision]) -> Network:
 
 def usable(network: Network, paths: Paths) -> Array:
     """Which of the paths a restricted network still allows."""
-    path, leg, time = path_of_visits(paths), paths.visits["leg"], paths.visits["time"]
+    path = path_of_visits(paths)
+    leg = paths.visits["leg"]
+    time = paths.visits["time"]
     barred = (time < network.legs["earliest"][leg]) | (time > network.legs["latest"][leg])
     owner = paths.heads["owner"][path]
     flies = owner < len(network.aircraft)
@@ -78,7 +81,8 @@ def usable(network: Network, paths: Paths) -> Array:
 
 
 def cargo_rows(network: Network, decisions: Sequence[Decision]) -> Rows:
-    heads, orders = [], list[int]()
+    heads = []
+    orders = list[int]()
     for (question, leg, value, order), yes in decisions:
         if question == Question.FEW:
             ulds, together = network.orders[order][["ulds", "together"]].tolist()
@@ -98,7 +102,8 @@ def flight_candidates(
     open_visits = np.isin(leg, leg[split[path]]) & (
         paths.heads["owner"][path] < len(network.aircraft)
     )
-    visits, path = paths.visits[open_visits], path[open_visits]
+    visits = paths.visits[open_visits]
+    path = path[open_visits]
     uses = defaultdict(list)
     columns = visits["leg"], paths.heads["owner"][path], visits["time"], amounts[path]
     for leg, *use in zip(*(column.tolist() for column in columns), strict=True):
@@ -112,7 +117,8 @@ def flight_candidates(
 
 
 def _leg_candidates(network: Network, leg: int, uses: list[list[float]]) -> Iterator[Candidate]:
-    record, flown = network.legs[leg], sum(amount for *_, amount in uses)
+    record = network.legs[leg]
+    flown = sum(amount for *_, amount in uses)
     if not record["must_fly"]:
         stake = max(abs(record["cancel_cost"] - record["fly_cost"]), 1.0)
         yield Candidate(Choice(Question.FLOWN, leg), flown, stake)
@@ -134,7 +140,8 @@ def _leg_candidates(network: Network, leg: int, uses: list[list[float]]) -> Iter
 
 
 def _splits(shares: dict[int, float]) -> Iterator[tuple[int, int, float]]:
-    values, below = sorted(shares), 0.0
+    values = sorted(shares)
+    below = 0.0
     for low, high in itertools.pairwise(values):
         below += shares[low]
         yield low, high, below
@@ -142,7 +149,8 @@ def _splits(shares: dict[int, float]) -> Iterator[tuple[int, int, float]]:
 
 def cargo_candidates(network: Network, paths: Paths, amounts: Array) -> Iterator[Candidate]:
     """Legs that carry a fraction of a ULD of an order, or part of one that must stay together."""
-    path, orders = path_of_visits(paths), network.orders
+    path = path_of_visits(paths)
+    orders = network.orders
     order = paths.heads["owner"][path].astype(np.int64) - len(network.aircraft)
     keys = (order * len(network.legs) + paths.visits["leg"])[order >= 0]
     pairs, inverse = np.unique(keys, return_inverse=True)

@@ -61,7 +61,8 @@ class _Search(NamedTuple):
 
 @inner
 def _listed(keys: Array, key: int) -> bool:
-    low, high = 0, len(keys)
+    low = 0
+    high = len(keys)
     while low < high:
         middle = (low + high) >> 1
         if keys[middle] < key:
@@ -74,7 +75,8 @@ def _listed(keys: Array, key: int) -> bool:
 @inner
 def _stay_from(search: _Search, label: Row, number: int) -> int:
     """When cargo that stays aboard could leave on this leg; NEVER if it cannot."""
-    network, leg = search.network, search.network.legs[number]
+    network = search.network
+    leg = search.network.legs[number]
     if label.leg == NONE or (leg.fixed and leg.follows != label.leg):
         return NEVER
     if label.parent == NONE:
@@ -82,7 +84,8 @@ def _stay_from(search: _Search, label: Row, number: int) -> int:
         if not leg.fixed and not network.allowed[label.leg - len(network.legs), number]:
             return NEVER
         return int(max(aircraft.available, aircraft.arrives + aircraft.turn + leg.extra_turn))
-    before, turn = network.legs[label.leg], leg.shortest_turn
+    before = network.legs[label.leg]
+    turn = leg.shortest_turn
     if before.fixed != leg.fixed or not before.fleets & leg.fleets:
         return NEVER
     roomy = leg.departure - before.departure - before.block >= network.transfer
@@ -94,7 +97,8 @@ def _stay_from(search: _Search, label: Row, number: int) -> int:
 
 @inner
 def _stay_toll(search: _Search, order: int, inbound: int, outbound: int) -> float:
-    index, toll = search.prices.charged, 0.0
+    index = search.prices.charged
+    toll = 0.0
     number = index.first[len(search.network.legs) + inbound]
     while number != NONE:
         row = index.rows.heads[number]
@@ -109,7 +113,8 @@ def _undominated(search: _Search, order: int, leg: int, time: int, cost: float) 
     """Whether no label of the leg is as early and as cheap. Retires those that this one beats."""
     state = search.legs[leg]
     if state.seen_by != order:
-        state.seen_by, state.first_label = order, NONE
+        state.seen_by = order
+        state.first_label = NONE
     number = state.first_label
     while number != NONE:
         other = search.work.labels[number]
@@ -126,17 +131,24 @@ def _board(
     search: _Search, order: int, parent: int, number: int, ready: int, stays: bool, credit: float
 ) -> None:
     """Extends a label onto each step of a leg that is cheaper than the steps before it."""
-    network, prices, work = search.network, search.prices, search.work
-    wanted, leg, before = network.orders[order], network.legs[number], work.labels[parent]
+    network = search.network
+    prices = search.prices
+    work = search.work
+    wanted = network.orders[order]
+    leg = network.legs[number]
+    before = work.labels[parent]
     change = 0.0 if search.legs[number].booked_by == order else network.change_cost
     base = before.cost + change + (_stay_toll(search, order, before.leg, number) if stays else 0.0)
-    soonest, lowest = search.reach.soonest[wanted.destination, number], np.inf
+    soonest = search.reach.soonest[wanted.destination, number]
+    lowest = np.inf
     for position in range(prices.leg_steps[number, 0], prices.leg_steps[number, 1]):
         step = prices.steps[position]
-        time, cost = max(ready, step.start), base + step.toll + search.own_toll[position]
+        time = max(ready, step.start)
+        cost = base + step.toll + search.own_toll[position]
         if time >= step.end or cost >= lowest:
             continue
-        lowest, lands = cost, max(soonest, time + leg.block)
+        lowest = cost
+        lands = max(soonest, time + leg.block)
         late = wanted.minute_cost * max(0, lands - wanted.due)
         arrived = leg.destination == wanted.destination
         if lands > wanted.deadline:
@@ -148,8 +160,10 @@ def _board(
             label = work.labels[new]
             label.real = before.real + change + leg.uld_cost
             if arrived:
-                label.cost, label.real = cost + late, label.real + late
-                work.tally[0].best, work.tally[0].limit = new, label.cost - IMPROVEMENT
+                label.cost = cost + late
+                label.real = label.real + late
+                work.tally[0].best = new
+                work.tally[0].limit = label.cost - IMPROVEMENT
             else:
                 label.sibling = search.legs[number].first_label
                 search.legs[number].first_label = new
@@ -159,7 +173,8 @@ def _board(
 @inner
 def _first_still_open(search: _Search, airport: int, time: int) -> int:
     starts = search.network.departures.starts
-    low, high = starts[airport], starts[airport + 1]
+    low = starts[airport]
+    high = starts[airport + 1]
     while low < high:
         middle = (low + high) >> 1
         if search.reach.open_until[middle] < time:
@@ -186,7 +201,9 @@ def _rival_landing(search: _Search, order: int, label: Row) -> int:
     leg = search.network.legs[label.leg]
     if leg.fixed:
         return NEVER
-    state, rival, landed = search.arrivals[leg.destination], NEVER, label.time + leg.block
+    state = search.arrivals[leg.destination]
+    rival = NEVER
+    landed = label.time + leg.block
     if (
         state.seen_by == order
         and state.cost <= label.cost + _TIE
@@ -194,31 +211,45 @@ def _rival_landing(search: _Search, order: int, label: Row) -> int:
     ):
         rival = state.time
     if landed < rival and _stays_free(search, order, label.leg):
-        state.seen_by, state.time, state.cost, state.fleets = order, landed, label.cost, leg.fleets
+        state.seen_by = order
+        state.time = landed
+        state.cost = label.cost
+        state.fleets = leg.fleets
     return rival
 
 
 @inner
 def _expand(search: _Search, order: int, number: int, credit: float) -> None:
-    network, label, tally = search.network, search.work.labels[number], search.work.tally[0]
+    network = search.network
+    label = search.work.labels[number]
+    tally = search.work.tally[0]
     wanted = network.orders[order]
-    airport, landed, moved = wanted.origin, wide(0), wide(wanted.ready)
-    on_ground, rival = label.leg == NONE, NEVER
+    airport = wanted.origin
+    landed = wide(0)
+    moved = wide(wanted.ready)
+    on_ground = label.leg == NONE
+    rival = NEVER
     if on_ground:
         landed = moved
     elif label.parent != NONE:
         before = network.legs[label.leg]
-        airport, landed, on_ground = before.destination, label.time + before.block, before.truck
-        moved, rival = landed + network.transfer, _rival_landing(search, order, label)
+        airport = before.destination
+        landed = label.time + before.block
+        on_ground = before.truck
+        moved = landed + network.transfer
+        rival = _rival_landing(search, order, label)
         if rival <= landed:
             return
     may_move = on_ground or network.hub[airport]
 
-    state, covered = search.airports[airport], NEVER
+    state = search.airports[airport]
+    covered = NEVER
     if state.seen_by == order and state.cost <= label.cost + _TIE:
         covered = state.time
     if may_move and moved < covered:
-        state.seen_by, state.time, state.cost = order, moved, label.cost
+        state.seen_by = order
+        state.time = moved
+        state.cost = label.cost
 
     last = network.departures.starts[airport + 1]
     for position in range(_first_still_open(search, airport, landed), last):
@@ -246,7 +277,8 @@ def _expand(search: _Search, order: int, number: int, credit: float) -> None:
 @inner
 def _charge_own_rows(search: _Search, order: int, rows: Array, clearing: bool) -> float:
     """Sets the order's own tolls. Returns a bound on what any itinerary can be paid back."""
-    prices, credit = search.prices, 0.0
+    prices = search.prices
+    credit = 0.0
     for number in rows:
         row = prices.charged.rows.heads[number]
         toll = -prices.duals[prices.charged.offset + number] * for_cargo(row)
@@ -261,9 +293,12 @@ def _charge_own_rows(search: _Search, order: int, rows: Array, clearing: bool) -
 
 @inner
 def _price_all(search: _Search, orders: Array, limits: Array, own: Array, starts: Array) -> None:
-    network, work, tally = search.network, search.work, search.work.tally[0]
+    network = search.network
+    work = search.work
+    tally = search.work.tally[0]
     for order in orders:
-        owner, rows = len(network.aircraft) + order, own[starts[order] : starts[order + 1]]
+        owner = len(network.aircraft) + order
+        rows = own[starts[order] : starts[order + 1]]
         credit = _charge_own_rows(search, order, rows, False)
         for booking in range(network.bookings.starts[order], network.bookings.starts[order + 1]):
             search.legs[network.bookings.items[booking].leg].booked_by = order

@@ -43,7 +43,8 @@ class Change:
 
     def _what_is_followed(self, flown: Paths) -> Array:
         """By leg, then by aircraft's start. The last leg that a tail has flown is now its start."""
-        legs, tails = self.legs[:-1], self._tails
+        legs = self.legs[:-1]
+        tails = self._tails
         followed = np.concatenate(
             [legs, np.where(tails == NONE, NONE, len(self._network.legs) + tails)]
         )
@@ -77,7 +78,8 @@ class Change:
         network = self._network
         owners, sources = self._inherited(old.heads["owner"])
         copies = path_tools.take(old, sources)
-        visits, path = copies.visits, path_tools.path_of_visits(copies)
+        visits = copies.visits
+        path = path_tools.path_of_visits(copies)
         visits["leg"] = self.legs[visits["leg"]]
         visits["follows"] = self._followed[visits["follows"]]
         visits["time"] += self.minutes
@@ -95,7 +97,9 @@ class Change:
 
         `slips` are minutes by new leg, by which its spans move. Also says which rows are kept.
         """
-        network, heads, old_legs = self._network, old.heads.copy(), len(self.legs) - 1
+        network = self._network
+        heads = old.heads.copy()
+        old_legs = len(self.legs) - 1
         timed = heads["place"] < old_legs
         followed = self._followed[np.where(timed, NONE, heads["place"] - old_legs)]
         leg = self.legs[np.where(timed, heads["place"], NONE)]
@@ -118,10 +122,12 @@ class Change:
 
     def _members(self, old: Rows) -> tuple[Array, Array]:
         """Pairs of a row and a new order, sorted and without repeats."""
-        counts, network = old.heads["members"], self._network
+        counts = old.heads["members"]
+        network = self._network
         members = old.orders[ranges(old.heads["first"], counts)]
         owners, sources = self._inherited(len(self._tails) - 1 + members)
-        row, size = np.repeat(np.arange(len(counts)), counts)[sources], len(network.orders) + 1
+        row = np.repeat(np.arange(len(counts)), counts)[sources]
+        size = len(network.orders) + 1
         pairs = np.sort(row * size + owners - len(network.aircraft))
         return np.divmod(pairs[np.diff(pairs, prepend=NONE) > 0], size)
 
@@ -136,7 +142,8 @@ def _end_positions(encoding: Encoding) -> dict[str, int]:
 
 def _slots(encoding: Encoding, minutes: int) -> list[tuple[int, tuple[str, bool, int]]]:
     """Each slot's number and name. Of two limits on one period, the tighter comes last."""
-    slots, airports = encoding.network.slots, encoding.problem.airports
+    slots = encoding.network.slots
+    airports = encoding.problem.airports
     order = np.argsort(-slots["limit"], kind="stable")
     return [
         (number, (airports[airport].code, arrivals, end + minutes))

@@ -23,7 +23,8 @@ class Decoder:
     def plan_of(self, recovery: Recovery) -> Plan:
         """The decisions alone: the checker supplies the cost."""
         flights, ferries = _flying(self.encoding, recovery)
-        orders, known = _cargo(self.encoding, recovery), self._rows
+        orders = _cargo(self.encoding, recovery)
+        known = self._rows
         flight_rows = [known.get(flight) or _flight_row(*flight) for flight in flights]
         order_rows = [known.get(order) or _order_row(*order) for order in orders]
         self._rows = dict(zip(flights + orders, flight_rows + order_rows, strict=True))
@@ -39,11 +40,13 @@ def _flying(
     tails, times = (
         each.tolist() for each in path_tools.assignment(encoding.network, recovery.paths)
     )
-    flights, ferries = {}, list[dict[str, Any]]()
+    flights = {}
+    ferries = list[dict[str, Any]]()
     for leg, tail, time in zip(encoding.legs, tails, times, strict=True):
         aircraft = departure = arrival = None
         if tail != NONE:
-            aircraft, departure = problem.aircraft[tail].id, problem.now + timedelta(0, 60 * time)
+            aircraft = problem.aircraft[tail].id
+            departure = problem.now + timedelta(0, 60 * time)
             arrival = departure + timedelta(0, 60 * leg.block_minutes)
         if isinstance(leg, Flight):
             flights[leg.id] = leg.id, aircraft, departure, arrival
@@ -74,13 +77,16 @@ def _ferry_id(encoding: Encoding, route: FerryRoute, departure: datetime, used: 
 
 def _cargo(encoding: Encoding, recovery: Recovery) -> list[tuple[Any, ...]]:
     """Each order's id, its ULDs, and so many of them by each route."""
-    problem, names = encoding.problem, list(encoding.leg_index)
+    problem = encoding.problem
+    names = list(encoding.leg_index)
     legs = [names[leg] for leg in recovery.paths.visits["leg"].tolist()]
     shares: list[dict[tuple[Any, ...], int]] = [{} for _ in problem.orders]
-    heads, fleet_size = recovery.paths.heads.tolist(), len(problem.aircraft)
+    heads = recovery.paths.heads.tolist()
+    fleet_size = len(problem.aircraft)
     for (owner, first, size, _), ulds in zip(heads, recovery.amounts.tolist(), strict=True):
         if owner >= fleet_size:
-            route, share = tuple(legs[first : first + size]), shares[owner - fleet_size]
+            route = tuple(legs[first : first + size])
+            share = shares[owner - fleet_size]
             share[route] = share.get(route, 0) + ulds
     return [
         (order.id, order.ulds, tuple(sorted(share.items())))

@@ -18,7 +18,8 @@ class OutOfTimeError(Exception):
 class Effort:
     def __init__(self, stop: Callable[[], bool], deadline: float = math.inf) -> None:
         """`deadline` is on the clock of `time.perf_counter`."""
-        self._stop, self._deadline = stop, deadline
+        self._stop = stop
+        self._deadline = deadline
         self.phases: dict[str, float] = defaultdict(float)
         self.counts = Counter[str]()
         self.spare_core: Executor | None = None
@@ -43,7 +44,8 @@ class Effort:
     def within(self, share: float) -> "Effort":
         """The same tally, with only a share of the time that is left."""
         part = Effort(self._stop, time.perf_counter() + share * self.seconds_left)
-        part.phases, part.counts = self.phases, self.counts
+        part.phases = self.phases
+        part.counts = self.counts
         return part
 
     @contextmanager

@@ -108,7 +108,8 @@ class Encoding:
         return allowed
 
     def _legs(self, aircraft: Array, allowed: Array) -> tuple[Array, Array]:
-        problem, airports = self.problem, self.airport_index
+        problem = self.problem
+        airports = self.airport_index
         spans = [self._windows(leg) for leg in self.legs]
         legs = net.table(
             net.LEG,
@@ -151,7 +152,8 @@ class Encoding:
         return self.timetable.partner_windows(leg)
 
     def _flight_columns(self, flights: list[Any]) -> dict[str, Any]:
-        costs, minute = self.problem.costs, self.timetable.minute
+        costs = self.problem.costs
+        minute = self.timetable.minute
         kept = [flight.in_force and flight.in_force.departure for flight in flights]
         retime = np.array([costs.flight_retime if time else 0.0 for time in kept])
         # Flying a flight that is cancelled in force is a change, and so is cancelling any other.
@@ -182,7 +184,9 @@ class Encoding:
         }
 
     def _orders(self) -> Array:
-        costs, airports, minute = self.problem.costs, self.airport_index, self.timetable.minute
+        costs = self.problem.costs
+        airports = self.airport_index
+        minute = self.timetable.minute
         rows = [
             (
                 airports[order.origin],
@@ -226,8 +230,10 @@ class Encoding:
         for rule in self.problem.disruptions:
             if not isinstance(rule, AirportRestricted):
                 continue
-            airport, period = self.airport_index[rule.airport], rule.period_minutes
-            start, end = self._minute(rule.start), self._minute(rule.end)
+            airport = self.airport_index[rule.airport]
+            period = rule.period_minutes
+            start = self._minute(rule.start)
+            end = self._minute(rule.end)
             for arrivals, limit in ((False, rule.departures), (True, rule.arrivals)):
                 here = legs[legs["destination" if arrivals else "origin"] == airport]
                 wanted = Counter[int]()

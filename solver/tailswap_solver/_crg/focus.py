@@ -21,7 +21,8 @@ class Focus:
         self, network: Network, effort: Effort, short: ShortConnections, guide: Guide | None = None
     ) -> None:
         """`short` is a limit of the method itself. A guide's limits hold for some rounds only."""
-        self._network, self._effort = network, effort
+        self._network = network
+        self._effort = effort
         self.everything = short
         self.guide = guide
         self._allowed: Array | None = None
@@ -66,8 +67,11 @@ class Focus:
 
 def newly_short(network: Network, paths: Paths) -> tuple[Array, Array]:
     """Each stay aboard that is short and was not in the schedule: its path, and its connection."""
-    legs, path, visits = network.legs, path_tools.path_of_visits(paths), paths.visits
-    inbound, outbound = np.roll(visits["leg"], 1), visits["leg"]
+    legs = network.legs
+    path = path_tools.path_of_visits(paths)
+    visits = paths.visits
+    inbound = np.roll(visits["leg"], 1)
+    outbound = visits["leg"]
     needed = legs["block"][inbound] + network.transfer
     short = (visits["follows"] == inbound) & (visits["time"] - np.roll(visits["time"], 1) < needed)
     short &= legs["departure"][outbound] - legs["departure"][inbound] >= needed

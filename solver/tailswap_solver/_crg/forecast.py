@@ -27,11 +27,14 @@ class Side(NamedTuple):
 class Forecast:
     def __init__(self, change: Change, old: Side, new: Side, centres: list[Array]) -> None:
         """Adds to the new pool each row that has a dual in any of these old centres."""
-        self._old, self._new = old, new
-        self._before, self._after = _Flying(old), _Flying(new)
+        self._old = old
+        self._new = new
+        self._before = _Flying(old)
+        self._after = _Flying(new)
         old_legs = np.flatnonzero(change.legs != NONE)
         both = self._before.flown[old_legs] & self._after.flown[change.legs[old_legs]]
-        self._old_flown, self._flown = old_legs[both], change.legs[old_legs[both]]
+        self._old_flown = old_legs[both]
+        self._flown = change.legs[old_legs[both]]
         capacity = self._carry_rows(change, centres)
         self.rows_reused = len(capacity[0])
         covers = (
@@ -54,7 +57,8 @@ class Forecast:
 
     def _carry_rows(self, change: Change, centres: list[Array]) -> list[Array]:
         """Their numbers in the two models. A flight that has slipped takes its spans along."""
-        old, new = self._old.pool, self._new.pool
+        old = self._old.pool
+        new = self._new.pool
         charged = np.zeros(len(old.rows.heads), bool)
         for centre in centres:
             charged[np.flatnonzero(centre[old.offset :])] = True
@@ -80,8 +84,11 @@ class _Flying:
     """A plan's flights, each as a string of its own."""
 
     def __init__(self, side: Side) -> None:
-        self._network, self._pool = side.network, side.pool
-        network, paths, fleet_size = side.network, side.recovery.paths, len(side.network.aircraft)
+        self._network = side.network
+        self._pool = side.pool
+        network = side.network
+        paths = side.recovery.paths
+        fleet_size = len(side.network.aircraft)
         tails, self.times = path_tools.assignment(network, paths)
         self.flown = tails != NONE
         visits = paths.visits[paths.heads["owner"][path_tools.path_of_visits(paths)] < fleet_size]
@@ -91,7 +98,8 @@ class _Flying:
 
     def net_costs(self, duals: Array) -> Array:
         """By leg: what flying it costs its aircraft, less what it earns from generated rows."""
-        pool, singles = self._pool, self._singles
+        pool = self._pool
+        singles = self._singles
         index = pool.index(np.flatnonzero(duals[pool.offset :]))
         tolls = np.concatenate([np.zeros(pool.offset), duals[pool.offset :]])
         everyone = np.ones(len(singles.heads), bool)

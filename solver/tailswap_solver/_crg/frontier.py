@@ -76,7 +76,8 @@ class Frontier:
             for moved, yes in sorted([(1 - share, True), (share, False)], reverse=True)
         )
         heapq.heappush(self._open, unlikely)
-        lowest, self.current = self._open[0].bound, likely
+        lowest = self._open[0].bound
+        self.current = likely
         if likely.bound > lowest + _DIVE * (cutoff - lowest):
             self.current = heapq.heappushpop(self._open, likely)
 

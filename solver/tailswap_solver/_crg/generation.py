@@ -29,7 +29,8 @@ _PATHS_PER_OWNER = 10
 _FIRST_SCALE = 0.4
 _SMOOTHING = 0.5
 # The ULDs by which a rough solution must break a row.
-_ROUGH_OVERLOAD, _ROUGH_TIGHTENING = 0.02, 0.1
+_ROUGH_OVERLOAD = 0.02
+_ROUGH_TIGHTENING = 0.1
 
 
 class Position(NamedTuple):
@@ -47,14 +48,17 @@ class Generation:
         self, network: Network, reach: Reach, effort: Effort, focus: Focus, *, tighten: bool
     ) -> None:
         """`tighten` adds the valid inequalities, for single orders and for groups."""
-        self.network, self.effort, self.focus = network, effort, focus
+        self.network = network
+        self.effort = effort
+        self.focus = focus
         self.pool = Pool(network)
         self.master = Master(network, self.pool, effort)
         self.pricer = Pricer(network, self.pool, self.master, reach, effort)
         self._trust = TrustRegion(network, self.pool)
         self.ascent = Ascent(network, self.pool, self.master, self._trust)
         self._tightening = 0.01 if tighten else np.inf
-        self.centre, self.blend = np.zeros(0), self.ascent.blend
+        self.centre = np.zeros(0)
+        self.blend = self.ascent.blend
         self._rival: Array | None = None
 
     @property
@@ -66,7 +70,8 @@ class Generation:
 
     def restrict(self, network: Network, decisions: Sequence[Decision], start: Position) -> None:
         """Moves to another node of the search."""
-        pool, master = self.pool, self.master
+        pool = self.pool
+        master = self.master
         self.network = branching.restricted(network, decisions)
         pool.usable = branching.usable(self.network, pool.paths)
         master.restrict(self.network)
@@ -77,7 +82,8 @@ class Generation:
         self.start_from(start)
 
     def start_from(self, start: Position) -> None:
-        self.centre, self.blend = self.pool.padded(start.centre), start.blend
+        self.centre = self.pool.padded(start.centre)
+        self.blend = start.blend
         self._rival = start.rival
 
     def fractional(self) -> tuple[Paths, Array]:
@@ -86,11 +92,15 @@ class Generation:
         return path_tools.take(self.pool.paths, numbers), amounts
 
     def ascend(self) -> Iterator[float]:
-        pool, ascent, effort = self.pool, self.ascent, self.effort
+        pool = self.pool
+        ascent = self.ascent
+        effort = self.effort
         for priced in self._price_start():
             ascent.start(self.blend, self.centre)
             yield priced.value
-        duals, bound, best = self.centre, priced.value, -np.inf
+        duals = self.centre
+        bound = priced.value
+        best = -np.inf
         self._trust.reset(_FIRST_SCALE)
         margins = _ROUGH_OVERLOAD, max(self._tightening, _ROUGH_TIGHTENING)
         while True:
@@ -105,12 +115,14 @@ class Generation:
                 broken = broken_rows(self.network, used, amounts, *margins)
                 ascent.take_rows(pool.add_rows(broken), duals)
             self.focus.note_solution(used, amounts)
-            duals, self.blend = pool.padded(duals), ascent.blend
+            duals = pool.padded(duals)
+            self.blend = ascent.blend
             scope = self.focus.scope(proving=False)
             priced = self.pricer.price(self.network, duals, scope)
             self.focus.note_priced(scope, pool.paths, priced)
             if self.focus.proves(scope) and priced.value > bound:
-                self.centre, bound = duals, priced.value
+                self.centre = duals
+                bound = priced.value
             effort.counts["iterations"] += 1
             yield bound
 
@@ -123,20 +135,26 @@ class Generation:
 
     def _price_start(self) -> Iterator[Priced]:
         """Prices the centre, and then its rival, which takes its place if it proves more."""
-        scope, rival, self._rival = self.focus.scope(proving=True), self._rival, None
+        scope = self.focus.scope(proving=True)
+        rival = self._rival
+        self._rival = None
         self.centre = self.pool.padded(self.centre)
         priced = self.pricer.price(self.network, self.centre, scope)
         yield priced
         if rival is not None:
             other = self.pricer.price(self.network, self.pool.padded(rival), scope)
             if other.value > priced.value:
-                self.centre, priced = self.pool.padded(rival), other
+                self.centre = self.pool.padded(rival)
+                priced = other
             unseen = np.full(len(self.pool.usable) - len(priced.regrets), np.inf)
             yield priced._replace(regrets=np.concatenate([priced.regrets, unseen]))
 
     def converge(self, scale: float) -> Iterator[tuple[float, Relaxation | None]]:
         """Beside each bound, yields the LP's solution if that breaks no row."""
-        pool, master, effort, trust = self.pool, self.master, self.effort, self._trust
+        pool = self.pool
+        master = self.master
+        effort = self.effort
+        trust = self._trust
         for priced in self._price_start():
             yield priced.value, None
         bound = priced.value
@@ -168,7 +186,8 @@ class Generation:
                 return
 
     def _load_master(self, priced: Priced) -> None:
-        pool, master = self.pool, self.master
+        pool = self.pool
+        master = self.master
         self._bound_pool(priced)
         chosen = pool.find(self.blend.serials)[0]
         master.add_rows(np.flatnonzero(self.centre[pool.offset :] > NEGLIGIBLE_DUAL))
@@ -178,7 +197,9 @@ class Generation:
         self, relaxation: Relaxation, bound: float, *, patient: bool
     ) -> tuple[float, Array]:
         """Prices between the centre and the LP's duals, and at the duals if that finds nothing."""
-        pool, duals, columns = self.pool, self.pool.padded(relaxation.duals), np.zeros(0, np.int64)
+        pool = self.pool
+        duals = self.pool.padded(relaxation.duals)
+        columns = np.zeros(0, np.int64)
         for weight in (_SMOOTHING, 0.0) if patient else (_SMOOTHING,):
             if len(columns) or bound >= relaxation.value - 10 * TOLERANCE:
                 break
@@ -187,16 +208,19 @@ class Generation:
             priced = self.pricer.price(self.network, point, scope)
             self.focus.note_priced(scope, pool.paths, priced)
             if self.focus.proves(scope) and priced.value > bound:
-                self.centre, bound = point, priced.value
+                self.centre = point
+                bound = priced.value
             numbers = self.master.outside(priced.paths)
-            paths, index = path_tools.take(pool.paths, numbers), pool.index(self.master.rows)
+            paths = path_tools.take(pool.paths, numbers)
+            index = pool.index(self.master.rows)
             costs = reduced_costs(self.network, index, paths, np.ones(len(numbers), bool), duals)
             columns = numbers[costs - duals[pool.covers + paths.heads["owner"]] < -TOLERANCE]
         return bound, columns
 
     def _bound_pool(self, priced: Priced) -> None:
         """When the pool is full, forgets the half of it that is furthest from being of use."""
-        pool, ascent = self.pool, self.ascent
+        pool = self.pool
+        ascent = self.ascent
         limit = 500 + _PATHS_PER_OWNER * (pool.owner_rows.stop - pool.owner_rows.start)
         if len(pool.usable) > limit + len(ascent.paths) + len(self.master.paths):
             serials = pool.serials[ascent.paths]

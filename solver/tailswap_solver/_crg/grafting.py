@@ -14,7 +14,8 @@ def grafts(
 ) -> list[tuple[float, Leaf]]:
     """Leaves that between them hold every plan, with bounds. The generation is at the root."""
     root = generation.position
-    useful, useless = [], []
+    useful = []
+    useless = []
     for decisions, position in leaves:
         generation.restrict(network, decisions, position)
         bound = generation.first_bound(cutoff)

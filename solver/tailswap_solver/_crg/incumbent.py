@@ -67,7 +67,9 @@ def _cost_grain(network: Network) -> float:
 
 def _cost_ceiling(network: Network) -> float:
     """If any recovery exists, one costs no more than this: the dearest flying, and no cargo."""
-    legs, orders, ends = network.legs, network.orders, network.end_positions
+    legs = network.legs
+    orders = network.orders
+    ends = network.end_positions
     delay = legs["minute_cost"] * np.maximum(legs["latest"].astype(float) - legs["departure"], 0)
     flying = legs["cancel_cost"] + legs["fly_cost"] + legs["swap_cost"] + legs["retime_cost"]
     return float(

@@ -11,15 +11,18 @@ from tailswap_solver._plan import Plan
 
 def intention_in_force(encoding: Encoding) -> Intention:
     """The plan in force, with its locks applied."""
-    network, flights = encoding.network, []
+    network = encoding.network
+    flights = []
     for flight in encoding.problem.flights:
-        in_force, lock = flight.in_force, flight.lock
+        in_force = flight.in_force
+        lock = flight.lock
         if in_force and in_force.cancelled and not (lock and lock.cancelled is False):
             continue
         time = (lock and lock.departure) or (in_force and in_force.departure) or flight.departure
         tail = encoding.aircraft_index[(lock and lock.aircraft) or flight.aircraft]
         flights.append((tail, encoding.leg_index[flight.id], encoding.timetable.minute(time)))
-    bookings, orders = network.bookings, np.arange(len(network.orders))
+    bookings = network.bookings
+    orders = np.arange(len(network.orders))
     visits = table(path_tools.VISIT, len(bookings.items), leg=bookings.items["leg"])
     cargo = path_tools.paths_of(len(network.aircraft) + orders, np.diff(bookings.starts), visits)
     return Intention(np.array(flights, FLIGHT), cargo, network.orders["ulds"])
@@ -27,7 +30,9 @@ def intention_in_force(encoding: Encoding) -> Intention:
 
 def intention_of(encoding: Encoding, plan: Plan, in_force: Intention) -> Intention:
     """A plan for a similar problem. What it does not mention keeps to the plan in force."""
-    legs, tails, orders = encoding.leg_index, encoding.aircraft_index, encoding.order_index
+    legs = encoding.leg_index
+    tails = encoding.aircraft_index
+    orders = encoding.order_index
     wanted = [(flight.id, flight) for flight in plan.flights] + [
         (ferry.id if ferry.id in legs else (ferry.origin, ferry.destination), ferry)
         for ferry in plan.ferries
@@ -58,8 +63,10 @@ def completed(
     network: Network, own: Intention, in_force: Intention, legs: Array, orders: Array
 ) -> Intention:
     """An intention for these legs and orders, with the plan in force for all others."""
-    new_leg, new_order = np.ones(len(network.legs), bool), np.ones(len(network.orders), bool)
-    new_leg[legs], new_order[orders] = False, False
+    new_leg = np.ones(len(network.legs), bool)
+    new_order = np.ones(len(network.orders), bool)
+    new_leg[legs] = False
+    new_order[orders] = False
     booked = np.flatnonzero(new_order)
     return Intention(
         path_tools.concatenate([own.flights, in_force.flights[new_leg[in_force.flights["leg"]]]]),

@@ -35,7 +35,8 @@ def heap_push(heap: Array, size: int, key: float, label: int) -> None:
     while size and heap[(size - 1) >> 1].key > key:
         heap[size] = heap[(size - 1) >> 1]
         size = (size - 1) >> 1
-    heap[size].key, heap[size].label = key, label
+    heap[size].key = key
+    heap[size].label = label
 
 
 @inner

@@ -30,14 +30,18 @@ class Workspace(NamedTuple):
 
 def workspace(size: int) -> Workspace:
     found = Paths(np.empty(size, PATH), np.empty(size, VISIT))
-    labels, heap = np.empty(size, LABEL), np.empty(size, HEAP_ENTRY)
+    labels = np.empty(size, LABEL)
+    heap = np.empty(size, HEAP_ENTRY)
     return Workspace(labels, heap, np.zeros(1, _TALLY), found, np.empty(size))
 
 
 @inner
 def begin_search(work: Workspace, limit: float) -> None:
     tally = work.tally[0]
-    tally.labels, tally.queued, tally.best, tally.limit = 0, 0, NONE, limit - IMPROVEMENT
+    tally.labels = 0
+    tally.queued = 0
+    tally.best = NONE
+    tally.limit = limit - IMPROVEMENT
 
 
 @inner
@@ -47,8 +51,13 @@ def new_label(work: Workspace, parent: int, leg: int, time: int, follows: int, c
         raise BufferError
     work.tally[0].labels += 1
     label = work.labels[number]
-    label.parent, label.leg, label.time, label.follows = parent, leg, time, follows
-    label.cost, label.real, label.alive = cost, 0.0, True
+    label.parent = parent
+    label.leg = leg
+    label.time = time
+    label.follows = follows
+    label.cost = cost
+    label.real = 0.0
+    label.alive = True
     return number
 
 
@@ -60,17 +69,26 @@ def enqueue(work: Workspace, key: float, label: int) -> None:
 
 @inner
 def keep_path(work: Workspace, owner: int, last: int, value: float, cost: float) -> None:
-    tally, size, number = work.tally[0], 0, last
+    tally = work.tally[0]
+    size = 0
+    number = last
     while work.labels[number].parent != NONE:
-        size, number = size + 1, work.labels[number].parent
+        size = size + 1
+        number = work.labels[number].parent
     if tally.visits + size > len(work.found.visits):
         raise BufferError
     head = work.found.heads[tally.paths]
-    head.owner, head.first, head.size, head.cost = owner, tally.visits, size, cost
+    head.owner = owner
+    head.first = tally.visits
+    head.size = size
+    head.cost = cost
     work.values[tally.paths] = value
     for position in range(tally.visits + size - 1, tally.visits - 1, -1):
-        label, visit = work.labels[last], work.found.visits[position]
-        visit.leg, visit.time, visit.follows = label.leg, label.time, label.follows
+        label = work.labels[last]
+        visit = work.found.visits[position]
+        visit.leg = label.leg
+        visit.time = label.time
+        visit.follows = label.follows
         last = label.parent
     tally.paths += 1
     tally.visits += size

@@ -42,14 +42,16 @@ def made_whole(network: Network, used: Paths, amounts: Array, spare: Paths) -> R
 
 def _reloaded(network: Network, used: Paths, amounts: Array, spare: Paths) -> Recovery:
     """Rounds cargo down, then refills the room around the split orders from `spare` itineraries."""
-    fleet_size, owners = len(network.aircraft), used.heads["owner"]
+    fleet_size = len(network.aircraft)
+    owners = used.heads["owner"]
     path = path_tools.path_of_visits(used)
     unsettled = np.isin(owners, owners[~_is_whole(network, used, amounts)]) & (owners >= fleet_size)
     crowded = np.isin(used.visits["leg"], used.visits["leg"][unsettled[path]])
     reloaded = np.unique(owners[path[crowded]])
     reloaded = reloaded[reloaded >= fleet_size]
     stays = np.flatnonzero(~np.isin(owners, reloaded) & (amounts > 0.5))
-    kept, kept_amounts = path_tools.take(used, stays), np.rint(amounts[stays]).astype(np.int64)
+    kept = path_tools.take(used, stays)
+    kept_amounts = np.rint(amounts[stays]).astype(np.int64)
     options = path_tools.join([used, spare])
     fitting = np.isin(options.heads["owner"], reloaded) & _rides_along(network, kept, options)
     options = path_tools.take(options, np.flatnonzero(fitting))
@@ -61,7 +63,8 @@ def _reloaded(network: Network, used: Paths, amounts: Array, spare: Paths) -> Re
 def room_left(network: Network, paths: Paths, amounts: Array) -> Array:
     path = path_tools.path_of_visits(paths)
     owners = paths.heads["owner"][path]
-    lent, flies = -amounts[path], owners < len(network.aircraft)
+    lent = -amounts[path]
+    flies = owners < len(network.aircraft)
     lent[flies] = network.aircraft["capacity"][owners[flies]]
     result: Array = network.legs["room"] + np.bincount(paths.visits["leg"], lent, len(network.legs))
     return result
@@ -70,10 +73,12 @@ def room_left(network: Network, paths: Paths, amounts: Array) -> Array:
 def _rides_along(network: Network, strings: Paths, itineraries: Paths) -> Array:
     """Which itineraries agree with the strings on every time and every stay aboard."""
     legs = network.legs
-    times, follows = np.where(legs["fixed"], legs["earliest"], NONE), legs["follows"].copy()
+    times = np.where(legs["fixed"], legs["earliest"], NONE)
+    follows = legs["follows"].copy()
     flown = strings.heads["owner"][path_tools.path_of_visits(strings)] < len(network.aircraft)
     visits = strings.visits[flown]
-    times[visits["leg"]], follows[visits["leg"]] = visits["time"], visits["follows"]
+    times[visits["leg"]] = visits["time"]
+    follows[visits["leg"]] = visits["follows"]
     visits = itineraries.visits
     wrong = visits["time"] != times[visits["leg"]]
     wrong |= (visits["follows"] != NONE) & (visits["follows"] != follows[visits["leg"]])
@@ -83,13 +88,17 @@ def _rides_along(network: Network, strings: Paths, itineraries: Paths) -> Array:
 
 
 def _best_load(network: Network, options: Paths, room: Array) -> Array:
-    lots, fleet_size = _lot_sizes(network, options).tolist(), len(network.aircraft)
+    lots = _lot_sizes(network, options).tolist()
+    fleet_size = len(network.aircraft)
     if not lots:
         return np.zeros(0, np.int64)
     with _cbc_lock, turn_at_stdout(), silenced_stdout():
         model = mip.Model(solver_name=mip.CBC)
-        model.verbose, model.threads = 0, 1
-        by_order, by_leg, taken = defaultdict(list), defaultdict(list), []
+        model.verbose = 0
+        model.threads = 1
+        by_order = defaultdict(list)
+        by_leg = defaultdict(list)
+        taken = []
         for index, (owner, _, _, cost) in enumerate(options.heads.tolist()):
             order = network.orders[owner - fleet_size]
             gain = float(cost - order["cancel_cost"]) * lots[index]

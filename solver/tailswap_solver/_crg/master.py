@@ -38,14 +38,17 @@ class Master:
     """
 
     def __init__(self, network: Network, pool: Pool, effort: Effort) -> None:
-        self._network, self._pool, self._effort = network, pool, effort
+        self._network = network
+        self._pool = pool
+        self._effort = effort
         self._simplex = Simplex()
         self._fixed_columns = pool.offset + pool.covers
         self._columns, self.rows = np.zeros((2, 0), np.int64)
         """The pool's numbers of what is in the LP. A column ~n breaks row n."""
         self._column_idle, self._row_idle = np.zeros((2, 0), np.int64)
         self._row_returns = np.zeros(0, np.int64)
-        legs, ends = network.legs[~network.legs["fixed"]], network.end_positions
+        legs = network.legs[~network.legs["fixed"]]
+        ends = network.end_positions
         there = path_tools.standing(ends, network.aircraft["airport"], network.aircraft["fleet"])
         ones = np.ones(len(legs) + len(network.aircraft))
         self.demands = np.concatenate([ones, network.orders["ulds"], ends["count"] - there])
@@ -68,7 +71,8 @@ class Master:
         return result
 
     def _load_base(self) -> None:
-        size, covers = self._pool.offset, self._pool.covers
+        size = self._pool.offset
+        covers = self._pool.covers
         upper = np.where(np.arange(size) < self._pool.owner_rows.stop, self.demands, UNBOUNDED)
         self._simplex.add_rows(self.demands, upper, Entries(np.zeros(size + 1), *np.zeros((2, 1))))
         self._add_unit_columns(np.arange(size), 1.0)
@@ -84,7 +88,8 @@ class Master:
 
     def _drop_columns(self, dropped: Array) -> None:
         self._simplex.delete_columns(self._fixed_columns + np.flatnonzero(dropped))
-        self._columns, self._column_idle = self._columns[~dropped], self._column_idle[~dropped]
+        self._columns = self._columns[~dropped]
+        self._column_idle = self._column_idle[~dropped]
 
     def restrict(self, network: Network) -> None:
         """Follows a change in the legs that must fly, or in the penalty."""
@@ -104,7 +109,8 @@ class Master:
 
     def add_rows(self, numbers: Array) -> int:
         """Adds those that are not in the LP yet, and says how many."""
-        pool, present = self._pool, np.zeros(len(self._pool.rows.heads), bool)
+        pool = self._pool
+        present = np.zeros(len(self._pool.rows.heads), bool)
         present[numbers] = True
         present[self.rows] = False
         numbers = np.flatnonzero(present)
@@ -135,7 +141,8 @@ class Master:
         if dropped.any():
             self._drop_columns(np.isin(~self._columns, self.rows[dropped]))
             self._simplex.delete_rows(self._pool.offset + np.flatnonzero(dropped))
-            self.rows, self._row_idle = self.rows[~dropped], self._row_idle[~dropped]
+            self.rows = self.rows[~dropped]
+            self._row_idle = self._row_idle[~dropped]
 
     def drop_idle(self, centre: Array) -> None:
         """Sends back to the pool what has played no part in the last few solves."""
@@ -163,12 +170,17 @@ class Master:
 
     def solve(self, lowest: Array, highest: Array) -> Relaxation:
         """Solves with each dual of a covering or generated row held between two limits."""
-        simplex, pool, offset = self._simplex, self._pool, self._pool.offset
+        simplex = self._simplex
+        pool = self._pool
+        offset = self._pool.offset
         is_path = self._columns >= 0
-        paths, breakable = self._columns[is_path], ~self._columns[~is_path]
+        paths = self._columns[is_path]
+        breakable = ~self._columns[~is_path]
         asks = pool.rows.heads["kind"][breakable] == AT_LEAST
-        costs, usable = np.empty(len(is_path)), np.ones(len(is_path), bool)
-        costs[is_path], usable[is_path] = pool.paths.heads["cost"][paths], pool.usable[paths]
+        costs = np.empty(len(is_path))
+        usable = np.ones(len(is_path), bool)
+        costs[is_path] = pool.paths.heads["cost"][paths]
+        usable[is_path] = pool.usable[paths]
         costs[~is_path] = np.where(asks, self.penalty, highest[offset + breakable])
         unserved = self.unserved_costs.copy()
         unserved[: pool.covers] = np.minimum(unserved, highest[:offset])[: pool.covers]
@@ -177,7 +189,8 @@ class Master:
         simplex.set_columns(np.concatenate([unserved, surplus, costs]), upper)
         value = simplex.solve(self._effort.poll)
 
-        values, found = simplex.values(), simplex.duals()
+        values = simplex.values()
+        found = simplex.duals()
         basic_columns, slack_rows = simplex.basis()
         near = (simplex.reduced_costs()[self._fixed_columns :] < TOLERANCE) & usable
         active = basic_columns[self._fixed_columns :] | near
@@ -193,7 +206,8 @@ class Master:
         used = values > TOLERANCE
         pressed = used[:offset] & (unserved < self.unserved_costs)
         pressed[: pool.covers] |= used[offset : self._fixed_columns]
-        broken, flown = used[self._fixed_columns :][~is_path], used[self._fixed_columns :][is_path]
+        broken = used[self._fixed_columns :][~is_path]
+        flown = used[self._fixed_columns :][is_path]
         return Relaxation(
             value,
             paths[flown],

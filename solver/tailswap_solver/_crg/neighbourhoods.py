@@ -30,8 +30,11 @@ class Neighbourhoods:
         first_part: Array | None = None,
     ) -> None:
         """`first_part` names the aircraft of the first try, which may take much longer."""
-        self._network, self._method, self._incumbent = network, method, incumbent
-        self._effort, self._first_part = effort, first_part
+        self._network = network
+        self._method = method
+        self._incumbent = incumbent
+        self._effort = effort
+        self._first_part = first_part
         # Made now, so that the other thread never sees the tally change size.
         effort.phases.setdefault("neighbourhoods", 0.0)
         self._random = np.random.default_rng(0)
@@ -56,7 +59,8 @@ class Neighbourhoods:
     def improve(self, stop: Callable[[], bool]) -> None:
         """One try."""
         began = time.thread_time()
-        tails, self._first_part = self._first_part, None
+        tails = self._first_part
+        self._first_part = None
         if tails is not None and len(tails):
             self._solve_first_part(tails, stop)
         else:
@@ -64,7 +68,8 @@ class Neighbourhoods:
         self._effort.phases["neighbourhoods"] += time.thread_time() - began
 
     def _solve_first_part(self, tails: Array, stop: Callable[[], bool]) -> None:
-        network, best = self._network, self._incumbent.best
+        network = self._network
+        best = self._incumbent.best
         free = tails, np.flatnonzero(order_costs(network, best))
         effort = Effort(
             stop, time.perf_counter() + _SHARE_FOR_FIRST_PART * self._effort.seconds_left
@@ -90,7 +95,8 @@ class _Picker:
     """Grows a set of aircraft that could trade flights with one that is in trouble."""
 
     def __init__(self, network: Network, recovery: Recovery, random: np.random.Generator) -> None:
-        self._network, self._random = network, random
+        self._network = network
+        self._random = random
         legs = network.legs
         self._tails, times = path_tools.assignment(network, recovery.paths)
         self._times = np.where(self._tails == NONE, legs["departure"], times)
@@ -128,7 +134,8 @@ class _Picker:
 
     def _nearby(self, leg: int, chosen: Array) -> Array:
         """A few other aircraft that stand where the leg leaves, at about its time."""
-        flight, spells = self._network.legs[leg], self._spells
+        flight = self._network.legs[leg]
+        spells = self._spells
         late = np.maximum(spells.ready - self._times[leg], 0)
         apart = late + np.maximum(flight["departure"] - spells.leaves, 0)
         weights = (spells.airport == flight["origin"]) / (1 + apart / 60) ** 2

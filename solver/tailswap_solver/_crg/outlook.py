@@ -48,21 +48,28 @@ class Outlook(NamedTuple):
 
 @inner
 def _list_stays(network: Network, prices: Prices, stays: Stays, counting: bool) -> int:
-    index, departures, size = prices.charged, network.departures, 0
+    index = prices.charged
+    departures = network.departures
+    size = 0
     for last in range(len(stays.starts) - 1):
         first_row = index.first[len(network.legs) + last]
         if first_row != NONE:
             if last < len(network.legs):
                 before = network.legs[last]
-                airport, landed = before.destination, before.earliest + before.block
+                airport = before.destination
+                landed = before.earliest + before.block
             else:
-                airport, landed = network.aircraft[last - len(network.legs)].airport, 0
+                airport = network.aircraft[last - len(network.legs)].airport
+                landed = 0
             for position in range(departures.starts[airport], departures.starts[airport + 1]):
-                leg, number, listed = departures.items[position].leg, first_row, False
+                leg = departures.items[position].leg
+                number = first_row
+                listed = False
                 if network.legs[leg].fixed or network.legs[leg].latest < landed:
                     continue
                 while number != NONE:
-                    row, dual = index.rows.heads[number], prices.duals[index.offset + number]
+                    row = index.rows.heads[number]
+                    dual = prices.duals[index.offset + number]
                     if row.start <= leg < row.end:
                         listed = True
                         for fleet in range(0 if counting else len(network.capacities)):
@@ -157,7 +164,8 @@ def look_ahead(
 ) -> None:
     """Fills the outlook for one fleet, from the last tick back."""
     _price_ticks(network, prices, outlook, fleet)
-    standing, end = outlook.standing, len(outlook.standing) - 1
+    standing = outlook.standing
+    end = len(outlook.standing) - 1
     for airport in range(len(network.hub)):
         standing[end, airport] = 0.0
     first_row = prices.charged.offset - len(network.end_positions)
@@ -180,7 +188,8 @@ def look_ahead(
             least = outlook.including[slot] + after
             if slot + 1 < outlook.offsets[number + 1]:
                 least = min(least, outlook.including[slot + 1])
-            outlook.after[slot], outlook.including[slot] = after, least
+            outlook.after[slot] = after
+            outlook.including[slot] = least
             standing[tick, leg.origin] = min(standing[tick, leg.origin], least)
         for position in range(outlook.tick_starts[tick], outlook.tick_starts[tick + 1]):
             number = outlook.by_tick[position]

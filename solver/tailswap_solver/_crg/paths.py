@@ -111,7 +111,8 @@ def with_costs(network: Network, paths: Paths) -> Paths:
 @kernel
 def _fill_costs(network: Network, paths: Paths) -> None:
     for head in paths.heads:
-        visits, order = paths.visits[head.first :][: head.size], head.owner - len(network.aircraft)
+        visits = paths.visits[head.first :][: head.size]
+        order = head.owner - len(network.aircraft)
         if order < 0:
             head.cost = _string_cost(network, head.owner, visits)
         else:
@@ -120,25 +121,30 @@ def _fill_costs(network: Network, paths: Paths) -> None:
 
 @inner
 def _string_cost(network: Network, tail: int, visits: Array) -> float:
-    cost, maintenance = 0.0, network.maintenance
+    cost = 0.0
+    maintenance = network.maintenance
     for visit in visits:
         leg = network.legs[visit.leg]
         cost += leg.fly_cost + leg.swap_cost * (leg.planned != tail)
         cost += leg.minute_cost * (visit.time - leg.departure)
         cost += leg.retime_cost * (visit.time != leg.kept_time)
     for check in maintenance.items[maintenance.starts[tail] : maintenance.starts[tail + 1]]:
-        airport, since = network.aircraft[tail].airport, network.aircraft[tail].arrives
+        airport = network.aircraft[tail].airport
+        since = network.aircraft[tail].arrives
         for visit in visits:
             if visit.time < check.end:
                 leg = network.legs[visit.leg]
-                airport, since = leg.destination, visit.time + leg.block
+                airport = leg.destination
+                since = visit.time + leg.block
         cost += check.cost * (airport != check.airport or since > check.start)
     return cost
 
 
 @inner
 def _itinerary_cost(network: Network, order: int, visits: Array) -> float:
-    cost, landed, bookings = 0.0, 0, network.bookings
+    cost = 0.0
+    landed = 0
+    bookings = network.bookings
     for visit in visits:
         booked = False
         for booking in bookings.items[bookings.starts[order] : bookings.starts[order + 1]]:
@@ -164,11 +170,13 @@ def idle_costs(network: Network) -> Array:
 @kernel
 def assignment(network: Network, paths: Paths) -> tuple[Array, Array]:
     """The tail and the departure of each leg, from whole strings. NONE where none flies it."""
-    tails, times = np.full(len(network.legs), NONE), np.full(len(network.legs), NONE)
+    tails = np.full(len(network.legs), NONE)
+    times = np.full(len(network.legs), NONE)
     for head in paths.heads:
         if head.owner < len(network.aircraft):
             for visit in paths.visits[head.first :][: head.size]:
-                tails[visit.leg], times[visit.leg] = head.owner, visit.time
+                tails[visit.leg] = head.owner
+                times[visit.leg] = visit.time
     return tails, times
 
 
@@ -189,7 +197,9 @@ def standing(ends: Array, airports: Array, fleets: Array) -> Array:
 
 def recovery_of(network: Network, paths: Paths, amounts: Array) -> Recovery:
     """Adds to the paths' costs that of all that they leave undone."""
-    legs, orders, ends = network.legs, network.orders, network.end_positions
+    legs = network.legs
+    orders = network.orders
+    ends = network.end_positions
     fleet_size = len(network.aircraft)
     served = np.bincount(paths.heads["owner"], amounts, fleet_size + len(orders))
     cancelled = (assignment(network, paths)[0] == NONE) & ~legs["fixed"]

@@ -25,7 +25,8 @@ _Legs = tuple[int, ...]
 def plunge(network: Network, generation: Generation, incumbent: Incumbent) -> Recovery | None:
     """Starts where the generation stands. None if it cannot beat the incumbent."""
     decisions: list[Decision] = []
-    frozen, quota = generation.pricer.frozen, _LEAST_QUOTA
+    frozen = generation.pricer.frozen
+    quota = _LEAST_QUOTA
     deadline = time.perf_counter() + _SHARE_OF_TIME * generation.effort.seconds_left
     try:
         while settled := _next_to_settle(generation, quota):
@@ -54,10 +55,14 @@ def plunge(network: Network, generation: Generation, incumbent: Incumbent) -> Re
 
 def _next_to_settle(generation: Generation, quota: float) -> dict[int, tuple[_Legs, set[int]]]:
     """For a quota of the undecided aircraft: the legs of the strongest string, and of the rest."""
-    shares, frozen = _shares(generation), generation.pricer.frozen
+    shares = _shares(generation)
+    frozen = generation.pricer.frozen
     undecided = {tail for (tail, _), share in shares.items() if 1 - _SETTLED < share < _SETTLED}
     wanted = math.ceil(len(undecided) * quota)
-    settled, taken, seen, tried = {}, set[int](), set[int](), defaultdict[int, set[int]](set)
+    settled = {}
+    taken = set[int]()
+    seen = set[int]()
+    tried = defaultdict[int, set[int]](set)
     for tail, legs in shares:
         tried[tail].update(legs)
     for (tail, legs), share in sorted(shares.items(), key=lambda item: -item[1]):
@@ -79,7 +84,8 @@ def _next_to_settle(generation: Generation, quota: float) -> dict[int, tuple[_Le
 def _shares(generation: Generation) -> dict[tuple[int, _Legs], float]:
     """By aircraft and the legs that it flies, at whatever times."""
     paths, amounts = generation.fractional()
-    legs, fleet_size = paths.visits["leg"].tolist(), len(generation.network.aircraft)
+    legs = paths.visits["leg"].tolist()
+    fleet_size = len(generation.network.aircraft)
     shares = defaultdict[tuple[int, _Legs], float](float)
     for (owner, first, size, _), amount in zip(paths.heads.tolist(), amounts.tolist(), strict=True):
         if owner < fleet_size:

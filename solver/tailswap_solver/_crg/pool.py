@@ -36,7 +36,8 @@ class Pool:
         return numbers
 
     def keep_paths(self, which: Array) -> None:
-        self.paths, self.usable = path_tools.take(self.paths, which), self.usable[which]
+        self.paths = path_tools.take(self.paths, which)
+        self.usable = self.usable[which]
         self.serials = self.serials[which]
 
     def find(self, serials: Array) -> tuple[Array, Array]:
@@ -47,7 +48,8 @@ class Pool:
 
     def add_rows(self, rows: Rows) -> Array:
         """The rows' numbers. One that is already known keeps its own."""
-        known, keys = self._known_rows, _keys(rows)
+        known = self._known_rows
+        keys = _keys(rows)
         before = len(known)
         numbers = np.array([known.setdefault(key, len(known)) for key in keys], np.int64)
         if len(known) > before:
@@ -72,8 +74,11 @@ class Pool:
 
 def _keys(rows: Rows) -> list[bytes]:
     """Equal for equal rows, wherever their members are stored."""
-    heads, members, size = rows.heads.copy(), rows.orders.tobytes(), ROW.itemsize
-    firsts, counts = (4 * heads["first"]).tolist(), (4 * heads["members"]).tolist()
+    heads = rows.heads.copy()
+    members = rows.orders.tobytes()
+    size = ROW.itemsize
+    firsts = (4 * heads["first"]).tolist()
+    counts = (4 * heads["members"]).tolist()
     heads["first"] = 0
     fields = heads.tobytes()
     return [

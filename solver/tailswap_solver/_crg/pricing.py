@@ -42,8 +42,11 @@ class Pricer:
     def __init__(
         self, network: Network, pool: Pool, master: Master, reach: Reach, effort: Effort
     ) -> None:
-        self._network, self._pool, self._master = network, pool, master
-        self._reach, self._effort = reach, effort
+        self._network = network
+        self._pool = pool
+        self._master = master
+        self._reach = reach
+        self._effort = effort
         self._benches: dict[int, tuple[labels.Workspace, Outlook]] = {}
         self._floors = np.zeros(len(network.orders))
         """What each order costs with no tolls. One that has such an itinerary needs no pricing."""
@@ -51,7 +54,8 @@ class Pricer:
         """Aircraft that must make do with the strings in the pool."""
 
     def price(self, network: Network, duals: Array, short: ShortConnections) -> Priced:
-        pool, master = self._pool, self._master
+        pool = self._pool
+        master = self._master
         index = pool.index(np.flatnonzero(duals[pool.offset :]))
         values = reduced_costs(network, index, pool.paths, pool.usable, duals)
         best = master.unserved_costs[pool.owner_rows].copy()
@@ -78,7 +82,8 @@ class Pricer:
 
     def find_floors(self, short: ShortConnections) -> None:
         """Prices the orders once with no duals, and keeps what it finds."""
-        pool, network = self._pool, self._network
+        pool = self._pool
+        network = self._network
         duals = pool.padded(np.zeros(0))
         prices = prices_of(network, pool.index(np.zeros(0, np.int64)), duals)
         best = self._master.unserved_costs[pool.owner_rows].copy()
@@ -94,10 +99,13 @@ class Pricer:
             return []
         tails = np.flatnonzero(~self.frozen)
         if self.frozen.any():
-            legs, taken = network.legs.copy(), ~network.allowed[tails].any(axis=0)
-            legs["fixed"][taken], legs["fleets"][taken] = True, 0
+            legs = network.legs.copy()
+            taken = ~network.allowed[tails].any(axis=0)
+            legs["fixed"][taken] = True
+            legs["fleets"][taken] = 0
             network = network._replace(legs=legs)
-        count, by_fleet = _STRINGS_PER_AIRCRAFT, np.argsort(network.aircraft["fleet"][tails])
+        count = _STRINGS_PER_AIRCRAFT
+        by_fleet = np.argsort(network.aircraft["fleet"][tails])
         return self._in_batches(
             tails[by_fleet],
             lambda work, outlook, some: price_aircraft(
@@ -143,7 +151,8 @@ class Pricer:
         except BufferError:
             self._benches[bench] = labels.workspace(4 * len(work.labels)), outlook
             return self._run(search, bench, owners)
-        count, visits = work.tally["paths"][0], work.tally["visits"][0]
+        count = work.tally["paths"][0]
+        visits = work.tally["visits"][0]
         paths = Paths(work.found.heads[:count].copy(), work.found.visits[:visits].copy())
         return paths, work.values[:count].copy()
 

@@ -18,10 +18,12 @@ class Reach(NamedTuple):
 
 @kernel
 def _fill(network: Network, reach: Reach, destinations: Array, onward: Array) -> None:
-    legs, departures = network.legs, network.departures
+    legs = network.legs
+    departures = network.departures
     from_here = np.empty(len(legs), np.int32)
     for destination in destinations:
-        soonest, changed = reach.soonest[destination], True
+        soonest = reach.soonest[destination]
+        changed = True
         for position in range(len(legs)):
             from_here[position] = NEVER
         # A delayed leg may connect to one published before it, so a pass may need repeating.
@@ -37,7 +39,8 @@ def _fill(network: Network, reach: Reach, destinations: Array, onward: Array) ->
                         continue
                     lands = max(lands, from_here[onward[number, 0]])
                 if lands < soonest[number]:
-                    soonest[number], changed = lands, True
+                    soonest[number] = lands
+                    changed = True
                     position = onward[number, 1]
                     while position >= departures.starts[leg.origin] and from_here[position] > lands:
                         from_here[position] = lands
@@ -45,7 +48,8 @@ def _fill(network: Network, reach: Reach, destinations: Array, onward: Array) ->
 
 
 def reach_of(network: Network) -> Reach:
-    legs, listed = network.legs, network.departures.items
+    legs = network.legs
+    listed = network.departures.items
     # Shifting each airport's times apart lets one running maximum and one search serve them all.
     apart = np.int64(4 * NEVER)
     latest = np.where(legs["takes_cargo"], legs["latest"], -NEVER)[listed["leg"]]

@@ -29,7 +29,8 @@ def flights_of(network: Network, paths: Paths) -> Array:
     flown = owners < len(network.aircraft)
     flights = np.empty(np.count_nonzero(flown), FLIGHT)
     flights["owner"] = owners[flown]
-    flights["leg"], flights["time"] = paths.visits["leg"][flown], paths.visits["time"][flown]
+    flights["leg"] = paths.visits["leg"][flown]
+    flights["time"] = paths.visits["time"][flown]
     return flights
 
 
@@ -54,8 +55,11 @@ def _strings(network: Network, flights: Array) -> Paths:
 @kernel
 def _fly(network: Network, rotations: Groups, visits: Array, slots_left: Array) -> None:
     """Aircraft take turns in time order, so that slots go to whoever is ready first."""
-    flights, fleet_size, queued = rotations.items, len(network.aircraft), 0
-    queue, last_flown = np.empty(fleet_size, HEAP_ENTRY), np.full(fleet_size, NONE)
+    flights = rotations.items
+    fleet_size = len(network.aircraft)
+    queued = 0
+    queue = np.empty(fleet_size, HEAP_ENTRY)
+    last_flown = np.full(fleet_size, NONE)
     for tail in range(fleet_size):
         first = rotations.starts[tail]
         if first < rotations.starts[tail + 1]:
@@ -64,20 +68,29 @@ def _fly(network: Network, rotations: Groups, visits: Array, slots_left: Array) 
     while queued:
         number = heap_pop(queue, queued)
         queued -= 1
-        tail, leg, wanted = flights[number].owner, flights[number].leg, wide(flights[number].time)
-        aircraft, follows = network.aircraft[tail], wide(len(network.legs) + tail)
-        airport, landed = aircraft.airport, wide(aircraft.arrives)
+        tail = flights[number].owner
+        leg = flights[number].leg
+        wanted = wide(flights[number].time)
+        aircraft = network.aircraft[tail]
+        follows = wide(len(network.legs) + tail)
+        airport = aircraft.airport
+        landed = wide(aircraft.arrives)
         if last_flown[tail] != NONE:
             before = visits[last_flown[tail]]
-            follows, airport = wide(before.leg), network.legs[before.leg].destination
+            follows = wide(before.leg)
+            airport = network.legs[before.leg].destination
             landed = before.time + network.legs[before.leg].block
         if network.legs[leg].origin == airport and network.allowed[tail, leg]:
             ready = max(landed + aircraft.turn + network.legs[leg].extra_turn, aircraft.available)
             for earliest in (max(ready, wanted), ready):
                 leaves = _departure(network, slots_left, tail, leg, earliest)
                 if leaves != NEVER:
-                    visit, wanted, last_flown[tail] = visits[number], leaves, number
-                    visit.leg, visit.time, visit.follows = leg, leaves, follows
+                    visit = visits[number]
+                    wanted = leaves
+                    last_flown[tail] = number
+                    visit.leg = leg
+                    visit.time = leaves
+                    visit.follows = follows
                     break
         if number + 1 < rotations.starts[tail + 1]:
             due = max(flights[number + 1].time, wanted)
@@ -88,7 +101,9 @@ def _fly(network: Network, rotations: Groups, visits: Array, slots_left: Array) 
 @inner
 def _departure(network: Network, slots_left: Array, tail: int, number: int, time: int) -> int:
     """Takes the first possible minute from `time` on, or gives NEVER."""
-    leg, windows, groundings = network.legs[number], network.windows, network.groundings
+    leg = network.legs[number]
+    windows = network.windows
+    groundings = network.groundings
     for window in range(windows.starts[number], windows.starts[number + 1]):
         time = max(time, windows.items[window].start)
         while time < windows.items[window].end:
@@ -118,15 +133,19 @@ def _needs(slot: Row, leg: Row, time: int) -> bool:
 
 def _itineraries(network: Network, strings: Paths, intention: Intention) -> tuple[Paths, Array]:
     """Cargo that is already aboard keeps its place first, then the dearest to cancel."""
-    legs, orders, wanted = network.legs, network.orders, intention.cargo
+    legs = network.legs
+    orders = network.orders
+    wanted = intention.cargo
     flown = np.empty(len(legs), path_tools.VISIT)
     running = legs["fixed"] & (legs["earliest"] <= legs["latest"])
-    flown["time"], flown["follows"] = np.where(running, legs["earliest"], NEVER), legs["follows"]
+    flown["time"] = np.where(running, legs["earliest"], NEVER)
+    flown["follows"] = legs["follows"]
     flown[strings.visits["leg"]] = strings.visits
     room = room_left(network, strings, np.ones(len(strings.heads))).astype(np.int64)
     rank = np.argsort(np.lexsort((-orders["cancel_cost"], orders["aboard"] == NONE)))
     turn = np.argsort(rank[wanted.heads["owner"] - len(network.aircraft)], kind="stable")
-    cargo, ulds = path_tools.take(wanted, turn), intention.ulds[turn].astype(np.int64)
+    cargo = path_tools.take(wanted, turn)
+    ulds = intention.ulds[turn].astype(np.int64)
     _load(network, flown, room, cargo, ulds)
     return path_tools.take(cargo, np.flatnonzero(ulds)), ulds[ulds > 0]
 
@@ -153,18 +172,25 @@ def _load(network: Network, flown: Array, room: Array, cargo: Paths, ulds: Array
 
 @inner
 def _connects(network: Network, flown: Array, order: Row, visits: Array) -> bool:
-    airport, ready, landed, on_ground = order.origin, wide(order.ready), 0, order.aboard == NONE
+    airport = order.origin
+    ready = wide(order.ready)
+    landed = 0
+    on_ground = order.aboard == NONE
     previous = NONE if on_ground else len(network.legs) + order.aboard
     for visit in visits:
-        leg, actual = network.legs[visit.leg], flown[visit.leg]
+        leg = network.legs[visit.leg]
+        actual = flown[visit.leg]
         if actual.time == NEVER or leg.origin != airport or not leg.takes_cargo:
             return False
-        visit.time, visit.follows = actual.time, NONE
+        visit.time = actual.time
+        visit.follows = NONE
         if actual.time < ready or not (on_ground or leg.truck or network.hub[airport]):
             if previous == NONE or actual.follows != previous:
                 return False
             visit.follows = previous
-        airport, previous, on_ground = leg.destination, wide(visit.leg), leg.truck
+        airport = leg.destination
+        previous = wide(visit.leg)
+        on_ground = leg.truck
         landed = actual.time + leg.block
         ready = landed + network.transfer
     return len(visits) > 0 and bool(airport == order.destination and landed <= order.deadline)

@@ -61,7 +61,9 @@ class Reporter:
     def __init__(
         self, decoder: Decoder, began: float, listener: Callable[[Progress], None] | None
     ) -> None:
-        self._decoder, self._began, self._listener = decoder, began, listener
+        self._decoder = decoder
+        self._began = began
+        self._listener = listener
         self._latest: tuple[Recovery, Plan] | None = None
         self._bound = 0.0
         self._next_plan = self._next_bound = 0.0
@@ -91,10 +93,8 @@ class Reporter:
                 self._listener(Progress(now - self._began, plan.total_cost, plan.lower_bound, plan))
             self._next_plan = now + (time.perf_counter() - now) / _REPORTING_SHARE
         elif self._latest and bound > self._bound and (final or now >= self._next_bound):
-            cost, self._bound, self._next_bound = (
-                self._latest[1].total_cost,
-                bound,
-                now + _BOUND_INTERVAL,
-            )
+            cost = self._latest[1].total_cost
+            self._bound = bound
+            self._next_bound = now + _BOUND_INTERVAL
             with turn_at_stdout():
                 self._listener(Progress(now - self._began, cost, min(bound, cost), None))

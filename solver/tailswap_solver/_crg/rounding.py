@@ -26,7 +26,8 @@ def rounded(network: Network, paths: Paths, amounts: Array) -> Recovery:
 @kernel
 def _choose(strings: Paths, fleet_size: int, leg_count: int) -> Array:
     """By visit: whether to fly it. An aircraft with no free string takes what is left of one."""
-    busy, taken = np.zeros(fleet_size, np.bool_), np.zeros(leg_count, np.bool_)
+    busy = np.zeros(fleet_size, np.bool_)
+    taken = np.zeros(leg_count, np.bool_)
     chosen = np.zeros(len(strings.visits), np.bool_)
     for whole in (True, False):
         for head in strings.heads:
@@ -35,7 +36,8 @@ def _choose(strings: Paths, fleet_size: int, leg_count: int) -> Array:
             count = 0
             for position in range(head.first, head.first + head.size):
                 leg = strings.visits[position].leg
-                chosen[position], taken[leg] = not taken[leg], True
+                chosen[position] = not taken[leg]
+                taken[leg] = True
                 count += chosen[position]
             busy[head.owner] = count == head.size or not whole
             for position in range(head.first, head.first + head.size):

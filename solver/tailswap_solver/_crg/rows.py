@@ -113,7 +113,8 @@ def _count_mark(
                 concerned = _concerns(index.rows, row, owner - len(network.aircraft))
                 coefficient = for_cargo(row) * concerned
             if coefficient:
-                out.rows[size], out.values[size] = index.offset + number, coefficient
+                out.rows[size] = index.offset + number
+                out.values[size] = coefficient
                 size += 1
         number = index.following[number]
     return size
@@ -124,7 +125,9 @@ def _path_entries(
     network: Network, index: RowIndex, visits: Array, head: Row, out: Entries, size: int
 ) -> int:
     """Writes the path's coefficients from `size` on, all but the 1 in its owner's row."""
-    owner, flies, airport = head.owner, head.owner < len(network.aircraft), NONE
+    owner = head.owner
+    flies = head.owner < len(network.aircraft)
+    airport = NONE
     for position in range(head.first, head.first + head.size):
         visit = visits[position]
         leg = network.legs[visit.leg]
@@ -133,7 +136,8 @@ def _path_entries(
             place = len(network.legs) + visit.follows
             size = _count_mark(network, index, owner, place, visit.leg, out, size)
         if flies:
-            out.rows[size], out.values[size] = leg.cover_row, 1.0
+            out.rows[size] = leg.cover_row
+            out.values[size] = 1.0
             size += 1
             airport = leg.destination
             for arrival in range(2 if len(network.slots) else 0):
@@ -142,7 +146,8 @@ def _path_entries(
                 size = _count_mark(network, index, owner, place, time, out, size)
     # An end position's row counts moves, so that an idle aircraft is in no row but its own.
     for number in range(len(network.end_positions) if flies else 0):
-        end, aircraft = network.end_positions[number], network.aircraft[owner]
+        end = network.end_positions[number]
+        aircraft = network.aircraft[owner]
         moved = int(end.airport == airport) - int(end.airport == aircraft.airport)
         if moved and end.fleet == aircraft.fleet:
             out.rows[size] = index.offset - len(network.end_positions) + number
@@ -154,13 +159,15 @@ def _path_entries(
 @kernel
 def _scratch(network: Network, index: RowIndex, paths: Paths) -> Entries:
     """Room for any one path's coefficients."""
-    longest, deepest = 0, 0
+    longest = 0
+    deepest = 0
     for head in paths.heads:
         longest = max(longest, head.size)
     for number in index.first:
         depth = 0
         while number != NONE:
-            depth, number = depth + 1, index.following[number]
+            depth = depth + 1
+            number = index.following[number]
         deepest = max(deepest, depth)
     size = longest * (4 * deepest + 1) + len(network.end_positions) + 1
     return Entries(np.zeros(1, np.int32), np.empty(size, np.int32), np.empty(size))
@@ -171,7 +178,8 @@ def reduced_costs(
     network: Network, index: RowIndex, paths: Paths, usable: Array, duals: Array
 ) -> Array:
     """Each path's cost less the duals that it earns, its owner's left out."""
-    scratch, result = _scratch(network, index, paths), np.full(len(paths.heads), np.inf)
+    scratch = _scratch(network, index, paths)
+    result = np.full(len(paths.heads), np.inf)
     for number in range(len(paths.heads)):
         if usable[number]:
             head = paths.heads[number]
@@ -191,20 +199,26 @@ def entries(
     owner_rows = index.offset - len(network.end_positions) - len(network.orders)
     owner_rows -= len(network.aircraft)
     starts = np.zeros(len(which) + 1, np.int32)
-    rows, values, size = np.empty(0, np.int32), np.empty(0), 0
+    rows = np.empty(0, np.int32)
+    values = np.empty(0)
+    size = 0
     position = np.full(len(renumbered), NONE, np.int32)
     for number in range(len(which)):
         head = paths.heads[which[number]]
-        scratch.rows[0], scratch.values[0] = owner_rows + head.owner, 1.0
+        scratch.rows[0] = owner_rows + head.owner
+        scratch.values[0] = 1.0
         found = _path_entries(network, index, paths.visits, head, scratch, 1)
         if size + found > len(rows):
-            rows, values = _grown(rows, 2 * (size + found)), _grown(values, 2 * (size + found))
+            rows = _grown(rows, 2 * (size + found))
+            values = _grown(values, 2 * (size + found))
         for entry in range(found):
             row = renumbered[scratch.rows[entry]]
             if row == NONE:
                 continue
             if position[row] < starts[number]:
-                position[row], rows[size], values[size] = size, row, 0.0
+                position[row] = size
+                rows[size] = row
+                values[size] = 0.0
                 size += 1
             values[position[row]] += scratch.values[entry]
         starts[number + 1] = size

@@ -57,7 +57,8 @@ class Options:
 
 class Run:
     def __init__(self, problem: Problem, options: Options) -> None:
-        self._options, self._began = options, time.perf_counter()
+        self._options = options
+        self._began = time.perf_counter()
         self._effort = Effort(self._poll, self._began + options.time_limit)
         memory = options.memory
         with self._effort.phase("first_plan"):
@@ -99,7 +100,8 @@ class Run:
         return self._result()
 
     def _first_plan(self, in_force: Intention) -> Recovery:
-        options, recoveries = self._options, [repair(self._network, in_force)]
+        options = self._options
+        recoveries = [repair(self._network, in_force)]
         if options.start_plan:
             intention = intention_of(self._encoding, options.start_plan, in_force)
             recoveries.append(repair(self._network, intention))
@@ -110,7 +112,9 @@ class Run:
         return min(recoveries, key=lambda recovery: recovery.cost)
 
     def _together(self) -> None:
-        generation, incumbent, network = self._generation, self._incumbent, self._network
+        generation = self._generation
+        incumbent = self._incumbent
+        network = self._network
         proves = not self._method.short.filtered
         self._search = self._method.search(
             generation, incumbent, proves=proves, earlier=self._earlier
@@ -138,7 +142,9 @@ class Run:
 
     def _troubled_aircraft(self) -> Array | None:
         """Those to solve for first. A guide chooses them, or failing that a rule."""
-        guide, memory, best = self._options.guide, self._options.memory, self._incumbent.best
+        guide = self._options.guide
+        memory = self._options.memory
+        best = self._incumbent.best
         with self._effort.phase("guide" if guide else "first_plan"):
             tails = guide.begin(self._network, best) if guide else None
             # A part is solved from cold, which a warm start beats unless much has gone wrong since.
@@ -164,7 +170,9 @@ class Run:
         )
 
     def _result(self) -> Result:
-        best, bound, counts = self._incumbent.best, self._incumbent.bound, self._effort.counts
+        best = self._incumbent.best
+        bound = self._incumbent.bound
+        counts = self._effort.counts
         if math.isinf(best.cost):
             raise no_plan(self._encoding, best, proven=math.isinf(bound))
         if not self._method.short.filtered and self._options.method != "sequential":
@@ -173,7 +181,8 @@ class Run:
         with self._effort.phase("check"):
             self._reporter.report(best, bound, self._info, final=True)
             plan = self._reporter.plan(best, bound, self._info())
-        search, generation = self._search, self._generation
+        search = self._search
+        generation = self._generation
         statistics = Statistics(
             phase_seconds=dict(self._effort.phases),
             iterations=counts["iterations"],

@@ -37,15 +37,18 @@ class _State(NamedTuple):
 @inner
 def _project(shares: Array, first: int, last: int, rest: float) -> float:
     """The amount to take off each share, and off `rest`, to bring them onto the simplex."""
-    total, top = rest, rest
+    total = rest
+    top = rest
     for path in range(first, last):
-        total, top = total + shares[path], max(top, shares[path])
+        total = total + shares[path]
+        top = max(top, shares[path])
     level = max((total - 1) / (last - first + 1), top - 1)
     while True:
         total, count = (rest, 1) if rest > level else (0.0, 0)
         for path in range(first, last):
             above = shares[path] > level
-            total, count = total + shares[path] * above, count + above
+            total = total + shares[path] * above
+            count = count + above
         raised = (total - 1) / max(count, 1)
         if raised <= level + 1e-12:
             return level
@@ -60,7 +63,9 @@ def _step(lp: Saddle, steps: _State, anchor: _State, now: _State, out: _State, p
     for row in range(len(lack)):
         lack[row] = lp.floors[row]
     for owner in range(len(lp.unserved)):
-        first, last, size = lp.owners[owner], lp.owners[owner + 1], steps.rest[owner]
+        first = lp.owners[owner]
+        last = lp.owners[owner + 1]
+        size = steps.rest[owner]
         for path in range(first, last):
             slope = lp.costs[path]
             for entry in range(starts[path], starts[path + 1]):
@@ -97,7 +102,8 @@ def _iterate(
 def _step_sizes(lp: Saddle, weight: float, steps: _State) -> None:
     """Pock and Chambolle's diagonal steps, after scaling each row to a largest entry of 1."""
     starts, rows, values = lp.matrix
-    largest, total = np.full(len(lp.floors), 1.0), np.zeros(len(lp.floors))
+    largest = np.full(len(lp.floors), 1.0)
+    total = np.zeros(len(lp.floors))
     for entry in range(len(rows)):
         largest[rows[entry]] = max(largest[rows[entry]], abs(values[entry]))
         total[rows[entry]] += abs(values[entry])

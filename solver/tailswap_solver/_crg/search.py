@@ -33,7 +33,8 @@ _FREE_DUALS = 1000.0
 _CLOSE = 0.05
 _WARM_GAP = 0.1
 # An earlier tree is taken up while the root's gap is within these multiples of what it was.
-_MOST_SHRINKAGE, _MOST_GROWTH = 0.6, 3.0
+_MOST_SHRINKAGE = 0.6
+_MOST_GROWTH = 3.0
 
 
 class Search:
@@ -51,14 +52,21 @@ class Search:
         `proves` says that the tree's bounds hold for the incumbent's problem. `earlier` is the tree
         of the last solve, whose plan has been searched for already.
         """
-        self._generation, self._incumbent, self._network = generation, incumbent, generation.network
-        self._reload_cargo, self._proves = reload_cargo, proves
-        self._frontier, self._pseudocosts = Frontier(generation.position), Pseudocosts()
-        self._earlier, self._grafts = earlier, list[Leaf]()
-        self._began, self._plunge_due = time.perf_counter(), True
+        self._generation = generation
+        self._incumbent = incumbent
+        self._network = generation.network
+        self._reload_cargo = reload_cargo
+        self._proves = proves
+        self._frontier = Frontier(generation.position)
+        self._pseudocosts = Pseudocosts()
+        self._earlier = earlier
+        self._grafts = list[Leaf]()
+        self._began = time.perf_counter()
+        self._plunge_due = True
         self.planned = threading.Event()
         """Set once the root has had its try at a plan."""
-        self.root_bound, self.root = 0.0, generation.position
+        self.root_bound = 0.0
+        self.root = generation.position
 
     @property
     def finished(self) -> bool:
@@ -76,7 +84,8 @@ class Search:
 
     def step(self) -> None:
         """Bounds one node, and splits it if it may still hold a better plan."""
-        node, generation = self._frontier.current, self._generation
+        node = self._frontier.current
+        generation = self._generation
         assert node is not None
         generation.effort.counts["nodes"] += 1
         generation.restrict(self._network, node.decisions, node.start)
@@ -94,11 +103,13 @@ class Search:
             gain = min(node.bound, self._incumbent.cutoff()) - before
             self._pseudocosts.note(node.decisions[-1], node.moved, gain)
         self._branch(node, candidates)
-        self._earlier, self._grafts = None, []
+        self._earlier = None
+        self._grafts = []
         self._publish()
 
     def _branch(self, node: Node, candidates: list[Candidate]) -> None:
-        start, cutoff = self._generation.position, self._incumbent.cutoff()
+        start = self._generation.position
+        cutoff = self._incumbent.cutoff()
         if node.bound < cutoff and self._takes_grafts(node, _MOST_GROWTH):
             leaves = grafts(self._network, self._generation, self._grafts, node.bound, cutoff)
             self._frontier.graft(leaves, cutoff)
@@ -112,7 +123,8 @@ class Search:
         """Whether this is the root, and has left about as much to prove as an earlier tree's."""
         earlier = self._earlier
         if earlier and len(earlier.leaves) > 1 and not node.decisions:
-            least, most = _MOST_SHRINKAGE * earlier.gap, growth * earlier.gap + 1e-3
+            least = _MOST_SHRINKAGE * earlier.gap
+            most = growth * earlier.gap + 1e-3
             # Once chosen they stay, though another thread may find a plan that narrows the gap.
             self._grafts = earlier.leaves if least <= self._root_gap() <= most else self._grafts
         return bool(self._grafts)
@@ -131,14 +143,17 @@ class Search:
     def _raise(self, node: Node, bound: float) -> bool:
         node.bound = max(node.bound, bound)
         if not node.decisions:
-            self.root_bound, self.root = node.bound, self._generation.position
+            self.root_bound = node.bound
+            self.root = self._generation.position
         self._publish()
         return self._done_with(node)
 
     def _bound_roughly(self, node: Node) -> list[Candidate]:
         """Raises the node's bound by ascent, and lists the questions that are clearly open."""
-        generation, stalling = self._generation, self._stalling()
-        rounds, candidates = generation.ascend(), list[Candidate]()
+        generation = self._generation
+        stalling = self._stalling()
+        rounds = generation.ascend()
+        candidates = list[Candidate]()
         for care, least_share in _PASSES:
             for bound in rounds:
                 if self._raise(node, bound) or self._closed_by_rounding(node):
@@ -173,7 +188,9 @@ class Search:
 
     def _plunge(self, *, hurried: bool) -> bool:
         """Looks for a plan from the root. Says whether the root must be taken up again."""
-        generation, earlier, self._plunge_due = self._generation, self._earlier, False
+        generation = self._generation
+        earlier = self._earlier
+        self._plunge_due = False
         generation.focus.dismiss_guide()
         if earlier and self._root_gap() <= max(_WARM_GAP * self.root_bound, earlier.gap):
             return False
@@ -194,7 +211,8 @@ class Search:
 
     def _bound_exactly(self, node: Node) -> list[Candidate]:
         """Raises the node's bound by the simplex method, and lists what is open."""
-        generation, relaxation = self._generation, None
+        generation = self._generation
+        relaxation = None
         for bound, relaxation in generation.converge(1.0 if self._reload_cargo else _FREE_DUALS):
             if self._raise(node, bound):
                 return []
@@ -217,7 +235,9 @@ class Search:
 
     def _settle(self, relaxation: Relaxation) -> list[Candidate]:
         """Offers the plan in a relaxation whose strings are whole. Lists what is still open."""
-        generation, network, amounts = self._generation, self._network, relaxation.amounts
+        generation = self._generation
+        network = self._network
+        amounts = relaxation.amounts
         paths = path_tools.take(generation.pool.paths, relaxation.paths)
         if candidates := list(branching.flight_candidates(generation.network, paths, amounts)):
             return candidates

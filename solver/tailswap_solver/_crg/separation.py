@@ -42,7 +42,10 @@ class _Finder(NamedTuple):
 @inner
 def _room(finder: _Finder, first: int, ulds: int) -> float:
     """What the strings whose marks begin at `first` lend a group of so many ULDs."""
-    marks, aircraft, room, mark = finder.marks, finder.network.aircraft, 0.0, first
+    marks = finder.marks
+    aircraft = finder.network.aircraft
+    room = 0.0
+    mark = first
     while marks.owner[mark] < len(aircraft):
         room += marks.amount[mark] * min(ulds, aircraft[marks.owner[mark]].capacity)
         mark += 1
@@ -55,10 +58,17 @@ def _emit(finder: _Finder, place: int, span: tuple[int, int], riders: int) -> No
     if finder.sizes[1] + riders > len(finder.found.orders):
         return
     row = finder.found.heads[finder.sizes[0]]
-    row.kind, row.place, row.start, row.end, row.floor = CAPACITY, place, span[0], span[1], 0
-    row.first, row.members, row.ulds = finder.sizes[1], riders, 0 if riders else NEVER
+    row.kind = CAPACITY
+    row.place = place
+    row.start = span[0]
+    row.end = span[1]
+    row.floor = 0
+    row.first = finder.sizes[1]
+    row.members = riders
+    row.ulds = 0 if riders else NEVER
     for rider in range(riders):
-        order, position = finder.riders[rider], finder.sizes[1]
+        order = finder.riders[rider]
+        position = finder.sizes[1]
         while position > row.first and finder.found.orders[position - 1] > order:
             finder.found.orders[position] = finder.found.orders[position - 1]
             position -= 1
@@ -71,7 +81,9 @@ def _emit(finder: _Finder, place: int, span: tuple[int, int], riders: int) -> No
 @inner
 def _gather_riders(finder: _Finder, first: int, last: int) -> int:
     """Lists the orders among these marks, those most wholly aboard first."""
-    marks, orders, count = finder.marks, finder.network.orders, 0
+    marks = finder.marks
+    orders = finder.network.orders
+    count = 0
     for mark in range(first, last):
         order = marks.owner[mark] - len(finder.network.aircraft)
         if order >= 0:
@@ -93,18 +105,25 @@ def _gather_riders(finder: _Finder, first: int, last: int) -> int:
 
 @inner
 def _check_span(finder: _Finder, first: int, last: int, span: tuple[int, int]) -> None:
-    network, place = finder.network, finder.marks.place[first]
+    network = finder.network
+    place = finder.marks.place[first]
     count = _gather_riders(finder, first, last)
-    load, ulds, worst, worst_size = 0.0, 0, 0.0, 0
+    load = 0.0
+    ulds = 0
+    worst = 0.0
+    worst_size = 0
     for rider in range(count):
         order = finder.riders[rider]
-        own_load, own_ulds = finder.load[order], network.orders[order].ulds
+        own_load = finder.load[order]
+        own_ulds = network.orders[order].ulds
         finder.load[order] = 0
-        load, ulds = load + own_load, ulds + own_ulds
+        load = load + own_load
+        ulds = ulds + own_ulds
         if place < len(network.legs) and network.legs[place].fixed:
             continue
         if load - _room(finder, first, ulds) > worst:
-            worst, worst_size = load - _room(finder, first, ulds), rider + 1
+            worst = load - _room(finder, first, ulds)
+            worst_size = rider + 1
     if place < len(network.legs) and network.legs[place].fixed:
         if load - network.legs[place].room > finder.overload:
             _emit(finder, place, (wide(-NEVER), wide(NEVER)), 0)
@@ -123,11 +142,14 @@ def _check_place(finder: _Finder, first: int, last: int) -> None:
     A span is as wide as it can be without taking in another string, so that the cargo cannot
     slip out of the row by moving a little.
     """
-    marks, fleet_size = finder.marks, len(finder.network.aircraft)
+    marks = finder.marks
+    fleet_size = len(finder.network.aircraft)
     timed = marks.place[first] < len(finder.network.legs)
-    gap_start, mark = wide(-NEVER), first
+    gap_start = wide(-NEVER)
+    mark = first
     while mark < last:
-        value, after = marks.value[mark], mark
+        value = marks.value[mark]
+        after = mark
         while after < last and marks.value[after] == value:
             after += 1
         stop = after
@@ -147,13 +169,15 @@ def _check_place(finder: _Finder, first: int, last: int) -> None:
         if flown:
             gap_start = value + 1
         elif not timed:
-            gap_start, after = end, stop
+            gap_start = end
+            after = stop
         mark = after
 
 
 @kernel
 def _find(finder: _Finder) -> None:
-    places, first = finder.marks.place, 0
+    places = finder.marks.place
+    first = 0
     for last in range(1, len(places) + 1):
         if last == len(places) or places[last] != places[first]:
             _check_place(finder, first, last)
@@ -161,9 +185,12 @@ def _find(finder: _Finder) -> None:
 
 
 def _marks(network: Network, paths: Paths, amounts: Array) -> _Marks:
-    legs, visits, path = network.legs, paths.visits, path_of_visits(paths)
+    legs = network.legs
+    visits = paths.visits
+    path = path_of_visits(paths)
     stays = np.flatnonzero((visits["follows"] != NONE) & ~legs["fixed"][visits["leg"]])
-    follows, outbound = visits["follows"][stays], visits["leg"][stays]
+    follows = visits["follows"][stays]
+    outbound = visits["leg"][stays]
     moved_at = (
         visits["time"][stays - 1] + legs["block"][visits["leg"][stays - 1]] + network.transfer
     )
@@ -186,7 +213,8 @@ def broken_rows(
     One for a group of orders is preferred where it is broken by `tightening` more.
     """
     marks = _marks(network, paths, amounts)
-    size, orders = 3 * len(marks.place), len(network.orders)
+    size = 3 * len(marks.place)
+    orders = len(network.orders)
     found = Rows(np.empty(size, ROW), np.empty(size, np.int32))
     sizes = np.zeros(2, np.int64)
     _find(

@@ -44,9 +44,11 @@ _ffi.cdef("""
 """)
 _clp: Any = _ffi.dlopen(libfile)
 
-_OPTIMAL, _STOPPED = 0, 3
+_OPTIMAL = 0
+_STOPPED = 3
 _BASIC = 1
-_AUTOMATIC_SCALING, _PERTURB_IF_STUCK = 3, 100
+_AUTOMATIC_SCALING = 3
+_PERTURB_IF_STUCK = 100
 _SLICE_SECONDS = 0.8
 _ATTEMPTS = 3
 
@@ -81,7 +83,8 @@ class Simplex:
 
     def solve(self, poll: Callable[[], None]) -> float:
         """Solves from the last basis, in slices between which `poll` may raise."""
-        failures, dual = 0, False
+        failures = 0
+        dual = False
         while failures < _ATTEMPTS:
             poll()
             _clp.Clp_setMaximumSeconds(self._model, _SLICE_SECONDS)
@@ -91,7 +94,8 @@ class Simplex:
             if status == _OPTIMAL:
                 return float(_clp.Clp_objectiveValue(self._model))
             if status != _STOPPED:
-                failures, dual = failures + 1, not dual
+                failures = failures + 1
+                dual = not dual
         raise SimplexError(f"Clp ended with status {status}")
 
     def values(self) -> Array:

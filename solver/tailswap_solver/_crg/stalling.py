@@ -20,8 +20,10 @@ class Stalling:
         rounds: float = math.inf,
     ) -> None:
         """An ascent that takes more `seconds` or `rounds` than these is stopped anyway."""
-        self._generation, self._incumbent = generation, incumbent
-        self._deadline, self._most_rounds = time.perf_counter() + seconds, rounds
+        self._generation = generation
+        self._incumbent = incumbent
+        self._deadline = time.perf_counter() + seconds
+        self._most_rounds = rounds
         self._bounds: list[float] = []
 
     @property

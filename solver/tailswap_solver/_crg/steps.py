@@ -59,7 +59,8 @@ def _step_end(network: Network, index: RowIndex, number: int, start: int, end: i
 @inner
 def _price_step(network: Network, prices: Prices, position: int) -> None:
     step: Row = prices.steps[position]
-    leg, index = network.legs[step.leg], prices.charged
+    leg = network.legs[step.leg]
+    index = prices.charged
     step.toll = leg.uld_cost
     base = leg.fly_cost + leg.retime_cost * (step.start != leg.kept_time)
     for fleet in range(len(network.capacities)):
@@ -68,7 +69,8 @@ def _price_step(network: Network, prices: Prices, position: int) -> None:
         place, shift = _place(network, step.leg, kind)
         number = index.first[place]
         while number != NONE:
-            row, dual = index.rows.heads[number], prices.duals[index.offset + number]
+            row = index.rows.heads[number]
+            dual = prices.duals[index.offset + number]
             if row.start <= step.start + shift < row.end:
                 if row.members == 0:
                     step.toll -= dual * for_cargo(row)
@@ -80,7 +82,9 @@ def _price_step(network: Network, prices: Prices, position: int) -> None:
 
 @inner
 def _lay_steps(network: Network, prices: Prices, counting: bool) -> int:
-    size, departures, windows = 0, network.departures, network.windows
+    size = 0
+    departures = network.departures
+    windows = network.windows
     for airport in range(len(network.hub)):
         for position in range(departures.starts[airport], departures.starts[airport + 1]):
             number = wide(departures.items[position].leg)
@@ -93,9 +97,12 @@ def _lay_steps(network: Network, prices: Prices, counting: bool) -> int:
                     step_end = _step_end(network, prices.charged, number, start, end)
                     if not counting:
                         step = prices.steps[size]
-                        step.leg, step.start, step.end = number, start, step_end
+                        step.leg = number
+                        step.start = start
+                        step.end = step_end
                         _price_step(network, prices, size)
-                    size, start = size + 1, step_end
+                    size = size + 1
+                    start = step_end
             prices.leg_steps[number, 1] = size
         prices.airport_steps[airport + 1] = size
     return size

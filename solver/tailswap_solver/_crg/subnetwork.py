@@ -32,14 +32,17 @@ class Subnetwork(NamedTuple):
 
 def narrow(whole: Network, recovery: Recovery, tails: Array, orders: Array) -> Subnetwork:
     """Frees these aircraft, these orders, and every order that rides with those aircraft."""
-    fleet_size, paths = len(whole.aircraft), recovery.paths
+    fleet_size = len(whole.aircraft)
+    paths = recovery.paths
     flown_by, _ = path_tools.assignment(whole, paths)
     riders = paths.heads["owner"][path_tools.path_of_visits(paths)]
     riders = riders[np.isin(flown_by[paths.visits["leg"]], tails)]
     owners = np.unique(np.concatenate([tails, riders, fleet_size + orders])).astype(np.int64)
-    tails, orders = owners[owners < fleet_size], owners[owners >= fleet_size] - fleet_size
+    tails = owners[owners < fleet_size]
+    orders = owners[owners >= fleet_size] - fleet_size
     free = np.isin(paths.heads["owner"], owners)
-    held, held_amounts = path_tools.take(paths, np.flatnonzero(~free)), recovery.amounts[~free]
+    held = path_tools.take(paths, np.flatnonzero(~free))
+    held_amounts = recovery.amounts[~free]
 
     # Cargo aboard a held aircraft may still stay with it, so it is listed, and may fly nothing.
     aboard = whole.orders["aboard"][orders]
@@ -70,7 +73,9 @@ def narrow(whole: Network, recovery: Recovery, tails: Array, orders: Array) -> S
 
 
 def _relabelled(network: Network, paths: Paths, new_owner: Array) -> Paths:
-    heads, visits, legs = paths.heads.copy(), paths.visits.copy(), len(network.legs)
+    heads = paths.heads.copy()
+    visits = paths.visits.copy()
+    legs = len(network.legs)
     heads["owner"] = new_owner[heads["owner"]]
     first = visits["follows"] >= legs
     visits["follows"][first] = legs + new_owner[visits["follows"][first] - legs]
@@ -83,11 +88,14 @@ def _legs(whole: Network, held: Paths, amounts: Array, new_tail: Array) -> Array
     legs["planned"] = new_tail[legs["planned"]]
     flown = held.heads["owner"][path_tools.path_of_visits(held)] < len(whole.aircraft)
     visits = held.visits[flown]
-    leg, follows = visits["leg"], visits["follows"].copy()
+    leg = visits["leg"]
+    follows = visits["follows"].copy()
     first = follows >= len(legs)
     tail = new_tail[follows[first] - len(legs)]
     follows[first] = np.where(tail == NONE, NONE, len(legs) + tail)
-    legs["fixed"][leg], legs["must_fly"][leg], legs["follows"][leg] = True, False, follows
+    legs["fixed"][leg] = True
+    legs["must_fly"][leg] = False
+    legs["follows"][leg] = follows
     legs["earliest"][leg] = legs["latest"][leg] = visits["time"]
     legs["takes_cargo"] &= ~legs["fixed"] | (legs["room"] > 0)
     net.number_cover_rows(legs)
@@ -103,8 +111,10 @@ def _owned_by(groups: Groups, owners: Array, size: int) -> Groups:
 
 def _end_positions(whole: Network, held: Paths, tails: Array, listed: Array) -> Array:
     """What is still wanted, given where held aircraft end. A listed one counts as idle at home."""
-    ends, fleets = whole.end_positions.copy(), whole.aircraft["fleet"]
-    others, idle = np.setdiff1d(np.arange(len(fleets)), tails), listed[len(tails) :]
+    ends = whole.end_positions.copy()
+    fleets = whole.aircraft["fleet"]
+    others = np.setdiff1d(np.arange(len(fleets)), tails)
+    idle = listed[len(tails) :]
     final = path_tools.final_airports(whole, held)
     ends["count"] -= path_tools.standing(ends, final[others], fleets[others])
     ends["count"] += path_tools.standing(ends, whole.aircraft["airport"][idle], fleets[idle])
@@ -113,7 +123,8 @@ def _end_positions(whole: Network, held: Paths, tails: Array, listed: Array) -> 
 
 
 def _slots(whole: Network, legs: Array) -> Array:
-    slots, held = whole.slots.copy(), legs[legs["fixed"] & ~whole.legs["fixed"]]
+    slots = whole.slots.copy()
+    held = legs[legs["fixed"] & ~whole.legs["fixed"]]
     if not len(slots):
         return slots
     for arrivals, end in enumerate(("origin", "destination")):

@@ -21,7 +21,8 @@ def run_both(search: Search, neighbourhoods: Neighbourhoods, threads: int) -> No
         return
     done = threading.Event()
 
-    effort, began = search.effort, time.perf_counter()
+    effort = search.effort
+    began = time.perf_counter()
 
     def improve_until(end: float) -> None:
         while neighbourhoods.wanted and not done.is_set() and time.perf_counter() < end:
@@ -60,7 +61,8 @@ def _in_turn(search: Search, neighbourhoods: Neighbourhoods, share: float) -> No
         while neighbourhoods.wanted and time.perf_counter() < end:
             neighbourhoods.improve(stop)
             search.effort.poll()
-    began, spent = time.perf_counter() + _HEAD_START, 0.0
+    began = time.perf_counter() + _HEAD_START
+    spent = 0.0
     while not search.finished:
         now = time.perf_counter()
         if neighbourhoods.wanted and spent < share * (now - began):

@@ -21,11 +21,13 @@ def without_free_swaps(
 ) -> Recovery:
     """Keeps every departure, and chooses the tails again with a small price on each free swap."""
     tails, times = path_tools.assignment(network, best.paths)
-    legs, flown = network.legs.copy(), tails != NONE
+    legs = network.legs.copy()
+    flown = tails != NONE
     free = (legs["swap_cost"] == 0) & (legs["planned"] != NONE)
     if not (free & flown & (tails != legs["planned"])).any():
         return best
-    legs["swap_cost"][free], legs["must_fly"] = _NUISANCE, flown
+    legs["swap_cost"][free] = _NUISANCE
+    legs["must_fly"] = flown
     legs["earliest"][flown] = legs["latest"][flown] = times[flown]
     legs["latest"][~flown & ~legs["fixed"]] = -NEVER
     fussy = network._replace(legs=legs)

@@ -63,7 +63,8 @@ class Timetable:
             return []
         if flight.lock and flight.lock.departure:
             locked = self.minute(flight.lock.departure)
-            first, last = max(first, locked), min(last, locked)
+            first = max(first, locked)
+            last = min(last, locked)
         return self._open(flight, first, last)
 
     def ferry_windows(self, route: FerryRoute) -> list[Span]:

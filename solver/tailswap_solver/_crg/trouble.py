@@ -37,7 +37,8 @@ def touched(network: Network, first: Recovery, best: Recovery) -> Array:
 
 def aircraft_features(network: Network, first: Recovery) -> dict[str, Array]:
     """Costs are shares of the first plan's trouble, so no currency or fleet size shows."""
-    legs, fleet_size = network.legs, len(network.aircraft)
+    legs = network.legs
+    fleet_size = len(network.aircraft)
     tails, times = path_tools.assignment(network, first.paths)
     cancelled = (tails == NONE) & ~legs["fixed"] & (legs["planned"] != NONE)
     times = np.where(tails == NONE, np.maximum(legs["departure"], legs["earliest"]), times)
@@ -89,7 +90,9 @@ def most_involved(scores: Array, features: dict[str, Array]) -> Array:
 
 
 def order_costs(network: Network, recovery: Recovery) -> Array:
-    heads, orders, fleet_size = recovery.paths.heads, network.orders, len(network.aircraft)
+    heads = recovery.paths.heads
+    orders = network.orders
+    fleet_size = len(network.aircraft)
     spent, carried = (
         np.bincount(heads["owner"], weights, fleet_size + len(orders))[fleet_size:]
         for weights in (heads["cost"] * recovery.amounts, recovery.amounts)
@@ -100,7 +103,8 @@ def order_costs(network: Network, recovery: Recovery) -> Array:
 
 def _trouble(network: Network, first: Recovery, tails: Array, times: Array) -> tuple[Array, Array]:
     """By leg: its share of the plan's cost for flying, and for the cargo booked on it."""
-    legs, bookings = network.legs, network.bookings
+    legs = network.legs
+    bookings = network.bookings
     flown = legs["minute_cost"] * (times - legs["departure"])
     flown += legs["swap_cost"] * (tails != legs["planned"])
     dropped = np.where(legs["must_fly"], legs["cancel_cost"].max(initial=1), legs["cancel_cost"])
@@ -113,7 +117,9 @@ def _trouble(network: Network, first: Recovery, tails: Array, times: Array) -> t
 
 
 def spells_on_the_ground(network: Network, first: Recovery, tails: Array, times: Array) -> Spells:
-    legs, aircraft, paths = network.legs, network.aircraft, first.paths
+    legs = network.legs
+    aircraft = network.aircraft
+    paths = first.paths
     visits = paths.visits[paths.heads["owner"][path_tools.path_of_visits(paths)] < len(aircraft)]
     flier = tails[visits["leg"]]
     turned = times + legs["block"] + np.append(aircraft["turn"], 0)[tails]
@@ -134,13 +140,18 @@ def _help_offered(
     network: Network, stays: Spells, trouble: Array, keeper: Array, times: Array, kind: str
 ) -> dict[str, Array]:
     """How well placed each aircraft is to take over another's troubled flights."""
-    legs, aircraft = network.legs, network.aircraft
+    legs = network.legs
+    aircraft = network.aircraft
     worst = np.argsort(-trouble, kind="stable")[:_MOST_TROUBLED_LEGS]
     worst = worst[(trouble[worst] > 0) & (legs["earliest"] <= legs["latest"])[worst]]
     index, stay = np.nonzero(legs["origin"][worst, None] == stays.airport)
-    leg, tail = worst[index], stays.tail[stay]
+    leg = worst[index]
+    tail = stays.tail[stay]
     able = network.allowed[tail, leg] & (keeper[leg] != tail)
-    index, stay, leg, tail = index[able], stay[able], leg[able], tail[able]
+    index = index[able]
+    stay = stay[able]
+    leg = leg[able]
+    tail = tail[able]
 
     late = np.maximum(stays.ready[stay] - np.maximum(legs["departure"], legs["earliest"])[leg], 0)
     apart = late + np.maximum(legs["departure"][leg] - stays.leaves[stay], 0)

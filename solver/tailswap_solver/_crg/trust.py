@@ -13,7 +13,8 @@ from tailswap_solver._crg.rows import SLOT
 
 _ROUNDS_TO_CANCEL = 120
 # Natural logarithms of a factor on one dual's width.
-_STRETCH_STEP, _MOST_STRETCH = 0.4, 3.0
+_STRETCH_STEP = 0.4
+_MOST_STRETCH = 3.0
 
 
 class TrustRegion:
@@ -29,12 +30,15 @@ class TrustRegion:
         self._stretch = self._last_move = np.zeros(0)
 
     def reset(self, scale: float) -> None:
-        self.scale, self._stretch, self._last_move = scale, np.zeros(0), np.zeros(0)
+        self.scale = scale
+        self._stretch = np.zeros(0)
+        self._last_move = np.zeros(0)
 
     def widths(self) -> Array:
         """By row of the model."""
         pool = self._pool
-        self._stretch, self._last_move = pool.padded(self._stretch), pool.padded(self._last_move)
+        self._stretch = pool.padded(self._stretch)
+        self._last_move = pool.padded(self._last_move)
         by_flight = np.concatenate([np.ones(pool.offset, bool), pool.rows.heads["kind"] == SLOT])
         widths: Array = np.where(by_flight, self.per_flight, self._per_uld)
         widths *= np.exp(self._stretch) * self.scale

@@ -32,7 +32,8 @@ class Memory(WarmStart):
 
 class Recall:
     def __init__(self, memory: Memory, encoding: Encoding, in_force: Intention) -> None:
-        self._tree, self._network = memory.tree, encoding.network
+        self._tree = memory.tree
+        self._network = encoding.network
         self._old = Side(memory.decoder.encoding.network, memory.pool, memory.best)
         self._change = change = Change(memory.decoder.encoding, encoding, memory.best.paths)
         paths, sources = change.paths(memory.best.paths)
@@ -48,13 +49,15 @@ class Recall:
 
     def newly_offloaded(self, recovery: Recovery) -> Array:
         """The orders with more ULDs left behind than the last plan left."""
-        change, before = self._change, np.zeros(len(self._network.orders))
+        change = self._change
+        before = np.zeros(len(self._network.orders))
         before[change.heirs] = _left_behind(self._old.network, self._old.recovery)[change.elders]
         return np.flatnonzero(_left_behind(self._network, recovery) > before)
 
     def load(self, generation: Generation) -> Tree:
         """Puts whatever still holds into a new generation, and gives the old tree in its terms."""
-        tree, pool = self._tree, generation.pool
+        tree = self._tree
+        pool = generation.pool
         old_numbers, numbers = self._load_paths(pool)
         centres = [tree.root.centre, *(leaf.position.centre for leaf in tree.leaves)]
         new = Side(self._network, pool, self.recovery)
@@ -97,7 +100,8 @@ class Recall:
 
 
 def _left_behind(network: Network, recovery: Recovery) -> Array:
-    fleet_size, ulds = len(network.aircraft), network.orders["ulds"]
+    fleet_size = len(network.aircraft)
+    ulds = network.orders["ulds"]
     carried = np.bincount(recovery.paths.heads["owner"], recovery.amounts, fleet_size + len(ulds))
     result: Array = ulds - carried[fleet_size:]
     return result

@@ -12,7 +12,8 @@ def workable_paths(network: Network, paths: Paths) -> Array:
     """Which paths pricing could have made in this network."""
     result = np.zeros(len(paths.heads), np.bool_)
     for number, head in enumerate(paths.heads):
-        visits, order = paths.visits[head.first :][: head.size], head.owner - len(network.aircraft)
+        visits = paths.visits[head.first :][: head.size]
+        order = head.owner - len(network.aircraft)
         if order < 0:
             result[number] = _string_works(network, head.owner, visits)
         else:
@@ -31,8 +32,10 @@ def _may_leave(network: Network, visit: Row) -> bool:
 
 @inner
 def _string_works(network: Network, tail: int, visits: Array) -> bool:
-    aircraft, groundings = network.aircraft[tail], network.groundings
-    airport, landed = aircraft.airport, wide(aircraft.arrives)
+    aircraft = network.aircraft[tail]
+    groundings = network.groundings
+    airport = aircraft.airport
+    landed = wide(aircraft.arrives)
     for visit in visits:
         leg = network.legs[visit.leg]
         if leg.origin != airport or not network.allowed[tail, visit.leg]:
@@ -40,7 +43,8 @@ def _string_works(network: Network, tail: int, visits: Array) -> bool:
         ready = max(aircraft.available, landed + aircraft.turn + leg.extra_turn)
         if visit.time < ready or not _may_leave(network, visit):
             return False
-        airport, landed = leg.destination, visit.time + leg.block
+        airport = leg.destination
+        landed = visit.time + leg.block
         for grounding in groundings.items[groundings.starts[tail] : groundings.starts[tail + 1]]:
             if visit.time < grounding.end and landed > grounding.start:
                 return False
@@ -50,7 +54,10 @@ def _string_works(network: Network, tail: int, visits: Array) -> bool:
 @inner
 def _itinerary_works(network: Network, order: Row, visits: Array) -> bool:
     """A stay aboard is taken on trust: the rows allow it only if a string flies it."""
-    airport, ready, landed, on_ground = order.origin, wide(order.ready), 0, order.aboard == NONE
+    airport = order.origin
+    ready = wide(order.ready)
+    landed = 0
+    on_ground = order.aboard == NONE
     before = NONE if on_ground else len(network.legs) + order.aboard
     for visit in visits:
         leg = network.legs[visit.leg]
@@ -61,7 +68,9 @@ def _itinerary_works(network: Network, order: Row, visits: Array) -> bool:
                 return False
         elif visit.time < ready or not (on_ground or leg.truck or network.hub[airport]):
             return False
-        airport, before, on_ground = leg.destination, wide(visit.leg), leg.truck
+        airport = leg.destination
+        before = wide(visit.leg)
+        on_ground = leg.truck
         landed = visit.time + leg.block
         ready = landed + network.transfer
     return bool(order.ulds and airport == order.destination and landed <= order.deadline)

@@ -66,7 +66,8 @@ class Bookings:
         return legs
 
     def _onward(self, legs: list[Flight]) -> list[Flight]:
-        last, visited = legs[-1], {leg.origin for leg in legs}
+        last = legs[-1]
+        visited = {leg.origin for leg in legs}
         sorted_by = last.arrival + timedelta(minutes=TRANSFER_MINUTES)
         return [
             flight

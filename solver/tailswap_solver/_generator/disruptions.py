@@ -18,7 +18,8 @@ from tailswap_solver._problem import (
     Problem,
 )
 
-_MINUTE, _HOUR = timedelta(minutes=1), timedelta(hours=1)
+_MINUTE = timedelta(minutes=1)
+_HOUR = timedelta(hours=1)
 _SCHEDULE_FAULTS = ("overlap", "mismatch", "overbooking")
 PAPER_SCENARIOS = (
     _SCHEDULE_FAULTS,

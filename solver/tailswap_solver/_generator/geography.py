@@ -41,7 +41,9 @@ def places(region: int, aircraft: int, rng: Random) -> list[Place]:
     found = []
     for rank, (code, north, east) in enumerate(_REAL[:count]):
         if region:
-            code, north, east = f"X{region}{rank:02}", rng.uniform(21, 43), rng.uniform(103, 124)
+            code = f"X{region}{rank:02}"
+            north = rng.uniform(21, 43)
+            east = rng.uniform(103, 124)
         found.append(Place(code, north, east, rank < hubs, 1 / math.sqrt(rank + 2)))
     return found
 

@@ -29,7 +29,8 @@ _FLEETS = (
     (Fleet(type="B763", capacity=24, turn_minutes=75), 0.17),
     (Fleet(type="B744", capacity=38, turn_minutes=90), 0.05),
 )
-_SHORT_RANGE, _WIDE_BODIES = "B733", ("B763", "B744")
+_SHORT_RANGE = "B733"
+_WIDE_BODIES = ("B763", "B744")
 _PAPER_COSTS = Costs(
     flight_cancel=1200,
     aircraft_swap=40,
@@ -105,7 +106,8 @@ def _share(total: int, parts: int, index: int) -> int:
 
 class _Network:
     def __init__(self, shape: str, start: date, days: int, fleets: int) -> None:
-        self._shape, self._days = shape, days
+        self._shape = shape
+        self._days = days
         self._fleets = _FLEETS[:fleets]
         self._midnight = datetime.combine(start, time(), UTC) - timedelta(hours=UTC_OFFSET_HOURS)
         self._now = self._time(BEGINS[shape])

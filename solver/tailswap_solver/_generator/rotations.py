@@ -34,7 +34,8 @@ class Rotation:
 
     def fly_night(self, day: int, legs: int) -> None:
         """In to a hub around midnight, and out again after the sort."""
-        rng, midnight = self.rng, (day + 1) * DAY
+        rng = self.rng
+        midnight = (day + 1) * DAY
         inbound = legs // 2 if self.at.hub else (legs + 1) // 2
         if inbound:
             path = self._path_to_hub(inbound)

@@ -134,13 +134,15 @@ def _leg(identifier: Identifier, legs: list[Flight], origin: str, destination: s
 def _retimed(
     identifier: Identifier, legs: list[Flight], times: list[re.Match[str]], context: _Context
 ) -> Iterator[Change]:
-    landed, moved = None, timedelta()
+    landed = None
+    moved = timedelta()
     for line in times:
         leg = _leg(identifier, legs, line[1], line[5])
         # Without a day, a first leg stays on its date, and a later one follows the leg before.
         day = context.day(leg.departure, leg.origin)
         departure = _instant(line, 1, day, landed, context)
-        expected, moved = leg.departure + moved, departure - leg.departure
+        expected = leg.departure + moved
+        moved = departure - leg.departure
         if not line[2] and abs(departure - expected) > _LONGEST_UNDATED_MOVE:
             nearer = context.day(departure + (DAY if departure < expected else -DAY), leg.origin)
             raise InputError(

@@ -40,7 +40,8 @@ def parse_identifier(text: str, received_at: datetime) -> Identifier:
     number = flight_number(found[1]) if found else None
     if not found or not number:
         raise InputError(f"{quote(text)} is not a flight and its day. Write it like XF1042/02")
-    day, month = int(found[2]), MONTHS.index(found[3]) + 1 if found[3] else None
+    day = int(found[2])
+    month = MONTHS.index(found[3]) + 1 if found[3] else None
     try:
         if month and found[4]:
             return Identifier(number, date(full_year(found[4]), month, day))

@@ -74,7 +74,8 @@ def movement_changes(
 ) -> list[Change]:
     report = _parse(kind, body, received_at)
     flight = _flight(kind, report, flights)
-    times, earliest = report.times, flight.departure - _EARLIEST
+    times = report.times
+    earliest = flight.departure - _EARLIEST
     changes: list[Change] = []
     left = report.time("AD", earliest) if "AD" in times else None
     if "RR" in times:

@@ -92,7 +92,8 @@ def _split(lines: list[str]) -> Iterator[list[str]]:
         is_end = bool(_END.fullmatch(line))
         if in_body and (is_end or is_kind or _is_heading(line)):
             yield message
-            message, in_body = [], False
+            message = []
+            in_body = False
         if not is_end:
             message.append(line.removesuffix("=").rstrip())
             in_body = in_body or is_kind

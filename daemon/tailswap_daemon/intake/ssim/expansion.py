@@ -45,7 +45,8 @@ class _Flight:
 
 def read_schedule(draft: Draft, path: Path) -> None:
     """Fill the draft's flights from an SSIM file."""
-    label, findings = bare(path.name), draft.findings
+    label = bare(path.name)
+    findings = draft.findings
     text = read_text(path, draft.options.encoding, findings)
     records = list(
         _flown_by_us(list(read_legs(text, label, draft.options.times, findings)), findings)
@@ -103,7 +104,8 @@ def _with_own_days(records: list[LegRecord], findings: Findings) -> Iterator[Leg
     """A later leg's period is its own. Some files repeat the first leg's, so move those."""
     starts = {(r.number, r.variation): r for r in records if r.sequence == 1}
     for record in records:
-        start, days = starts.get((record.number, record.variation)), record.days_after_first_leg
+        start = starts.get((record.number, record.variation))
+        days = record.days_after_first_leg
         if not (start and days and record.sequence > 1 and _period(start) == _period(record)):
             yield record
             continue
@@ -172,7 +174,8 @@ def _link(flights: list[_Flight]) -> dict[_Flight, _Flight]:
 
 
 def _row(table: Table, flight: _Flight, findings: Findings) -> Row:
-    record, start = flight.record, flight.first_leg
+    record = flight.record
+    start = flight.first_leg
     values = {
         "id": leg_id(str(record.number), start.departure.date(), record.origin),
         "origin": record.origin,

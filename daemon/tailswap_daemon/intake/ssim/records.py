@@ -52,7 +52,8 @@ class LegRecord:
 def read_legs(text: str, label: str, times: str | None, findings: Findings) -> Iterator[LegRecord]:
     """The leg records that can be read. `times` is the time mode if the file gives none."""
     local = {"local": True, "UTC": False}.get(times or "")
-    leg, closed = None, False
+    leg = None
+    closed = False
     for number, line in _records(text):
         kind = line[0]
         if kind == "4" and leg and line[30:33] == "050":
@@ -116,14 +117,17 @@ class _Fields:
 
 
 def _leg(fields: _Fields, local: bool) -> LegRecord | None:
-    line, read = fields.line.upper(), fields.read
+    line = fields.line.upper()
+    read = fields.read
     number = read("flight", 3, 9, _flight)
     onward = read("onward flight", 138, 144, _flight) if line[137:144].strip() else None
     first = read("period start", 15, 21, lambda text: _date(text, date.min))
     last = read("period end", 22, 28, lambda text: _date(text, date.max))
     weekdays = read("days of operation", 29, 35, _weekdays)
-    origin, destination = read("origin", 37, 39, _airport), read("destination", 55, 57, _airport)
-    departure, arrival = read("departure time", 44, 47, _time), read("arrival time", 58, 61, _time)
+    origin = read("origin", 37, 39, _airport)
+    destination = read("destination", 55, 57, _airport)
+    departure = read("departure time", 44, 47, _time)
+    arrival = read("arrival time", 58, 61, _time)
     offsets = [read("UTC variation", n, n + 4, _offset) if local else None for n in (48, 66)]
     days = [read("date variation", n, n, _days) for n in (193, 194)]
     sequence = read("leg sequence", 12, 13, _digit(None))

@@ -27,7 +27,8 @@ class _Census:
     def start(self, name: str, attributes: dict[str, str]) -> None:
         local = name.rpartition(":")[2]
         if local in _STREAMED and not self._inside:
-            self._inside, self._held_before = True, self._held
+            self._inside = True
+            self._held_before = self._held
             self._streamed += 1
         elif local == "f":
             self.has_formulas = True
@@ -42,14 +43,16 @@ class _Census:
 
     def end(self, name: str) -> None:
         if self._inside and name.rpartition(":")[2] in _STREAMED:
-            self._inside, self._held = False, self._held_before
+            self._inside = False
+            self._held = self._held_before
 
 
 def vetted(content: bytes) -> tuple[io.BytesIO, bool]:
     """The archive's XML, stored afresh with true sizes; and whether it has formulas."""
     if content.count(b"PK\x01\x02") > _MAX_PARTS:
         raise InputError(f"has over {_MAX_PARTS} parts. Copy the tables to a new workbook")
-    copy, census = io.BytesIO(), _Census()
+    copy = io.BytesIO()
+    census = _Census()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(copy, "w") as target:
         if sum(part.file_size for part in source.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB. Export fewer days")
@@ -65,7 +68,8 @@ def _copy(
     source: zipfile.ZipFile, target: zipfile.ZipFile, part: zipfile.ZipInfo, census: _Census
 ) -> None:
     parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = census.start, census.end
+    parser.StartElementHandler = census.start
+    parser.EndElementHandler = census.end
     parser.StartDoctypeDeclHandler = _refuse_doctype
     element_bytes = 0
     # In chunks, because reading a part whole unpacks all of it before its size is checked.

@@ -43,7 +43,8 @@ class Column:
 
 def _leaves(annotation: Any) -> Iterator[Any]:
     """The types in an annotation, with unions, `Annotated` and None taken away."""
-    origin, arguments = get_origin(annotation), get_args(annotation)
+    origin = get_origin(annotation)
+    arguments = get_args(annotation)
     if origin is Annotated:
         yield from _leaves(arguments[0])
     elif origin in (None, tuple, Literal):
@@ -135,7 +136,8 @@ def table_named(name: str) -> str | None:
 @cache
 def spellings(table: str) -> dict[str, Column]:
     """Every heading that the table knows, as `key` writes it."""
-    columns, found = TABLES[table], dict[str, Column]()
+    columns = TABLES[table]
+    found = dict[str, Column]()
     for name, column in columns.items():
         names = [name, *ALIASES.get(f"{table}.{name}", ALIASES.get(name, "")).split()]
         found |= dict.fromkeys(map(key, names), column)
@@ -149,7 +151,8 @@ def spellings(table: str) -> dict[str, Column]:
 
 def column_named(table: str, heading: object) -> tuple[Column | None, str | None]:
     """The column that a heading names, and the zone that it gives, as in `STD (UTC)`."""
-    known, parts = spellings(table), words(heading)
+    known = spellings(table)
+    parts = words(heading)
     if "".join(parts) in known:
         return known["".join(parts)], None
     zones = {_ZONE_WORDS[word] for word in parts if word in _ZONE_WORDS}

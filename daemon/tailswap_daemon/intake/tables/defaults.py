@@ -36,7 +36,8 @@ def number_rows(draft: Draft) -> None:
 
 def add_airports(draft: Draft) -> None:
     """Add those that flights use, unless the table sets out to list them all."""
-    table, directory = draft.tables["airports"], Directory(draft, "airports")
+    table = draft.tables["airports"]
+    directory = Directory(draft, "airports")
     sources = references_to("airports", ("flights", "partner_legs", "ferry_routes", "aircraft"))
     used = {
         row.values[column].upper(): directory.find(row.values[column])
@@ -123,7 +124,8 @@ def settings_with_defaults(draft: Draft) -> dict[str, Any]:
 
 
 def fill_the_rest(draft: Draft, legs: dict[str, Row], settings: dict[str, Any]) -> None:
-    now, cancel = settings.get("now"), settings["flight_cancel"]
+    now = settings.get("now")
+    cancel = settings["flight_cancel"]
     for table, column, value, meaning in (
         ("aircraft", "available_at", now, "now"),
         ("orders", "ready_at", now, "now"),
@@ -149,7 +151,8 @@ def _first_departure(draft: Draft) -> datetime | None:
 
 
 def _fill_hubs(draft: Draft, legs: dict[str, Row]) -> None:
-    table, hubs = draft.tables["airports"], set[str]()
+    table = draft.tables["airports"]
+    hubs = set[str]()
     if "hub" not in table.titles or not any(row.number for row in table.rows):
         origins = Counter(row.values.get("origin") for row in draft.rows("flights"))
         hubs = {code for code, _ in origins.most_common(1) if code}

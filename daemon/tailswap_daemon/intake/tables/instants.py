@@ -163,7 +163,8 @@ class Timekeeper:
             self._draft.findings.assume(sentence, row.name or f"row {row.number}")
 
     def _on(self, day: date, clock: timedelta, zone: timedelta | str) -> datetime:
-        found, choice = _readings(day, clock, zone), self._draft.options.clock_change
+        found = _readings(day, clock, zone)
+        choice = self._draft.options.clock_change
         if not found:
             raise ValueError(f"is skipped as the clocks go forward in {zone}. Correct it")
         if len(found) > 1 and choice is None:

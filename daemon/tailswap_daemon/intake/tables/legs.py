@@ -149,7 +149,8 @@ def _follow(draft: Draft, order: Row, names: list[str], choices: list[list[Row]]
         order.failed.add("flights")
         del order.values["flights"]
         return
-    at, ready = order.values.get("origin"), order.values.get("ready_at")
+    at = order.values.get("origin")
+    ready = order.values.get("ready_at")
     route: list[str] = []
     for name, legs, onward in zip(names, choices, [*choices[1:], []], strict=True):
         stops = {leg.values["origin"] for leg in onward} or {order.values.get("destination")}
@@ -164,7 +165,8 @@ def _follow(draft: Draft, order: Row, names: list[str], choices: list[list[Row]]
             draft.fault(order, "flights", f"{message}. Correct them, or write the leg's id")
             return
         route += [leg.values["id"] for leg in ride]
-        at, ready = ride[-1].values["destination"], ride[-1].values["arrival"]
+        at = ride[-1].values["destination"]
+        ready = ride[-1].values["arrival"]
     order.values["flights"] = route
     sentence = "a booking on a flight number is on its first leg that fits: {}"
     draft.findings.assume(sentence, f"{order.name} on {route[0]}")

@@ -143,7 +143,8 @@ def _parse(cell: object, column: Column, conventions: _Conventions, zone: str | 
             stamp = parse_stamp(cell, conventions.times)
             return replace(stamp, zone=zone) if zone and stamp.zone is None else stamp
         case "whole" | "number":
-            mark, comma_separated = conventions.decimal, conventions.comma_separated
+            mark = conventions.decimal
+            comma_separated = conventions.comma_separated
             return cells.parse_number(cell, column, mark, comma_separated)
         case "choice":
             return cells.parse_choice(cell, column.choices)

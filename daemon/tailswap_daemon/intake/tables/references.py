@@ -21,7 +21,8 @@ class Directory:
     """The names of one or more tables."""
 
     def __init__(self, draft: Draft, *tables: str) -> None:
-        self._draft, self._table = draft, tables[0]
+        self._draft = draft
+        self._table = tables[0]
         self.rows = {
             name: row for table in tables for name, row in draft.tables[table].names().items()
         }

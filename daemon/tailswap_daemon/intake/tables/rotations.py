@@ -36,7 +36,8 @@ class _Tail:
 
     def can_fly(self, rotation: Rotation, wanted: str | None) -> bool:
         """Whether it could, with no turn and whatever the aircraft table says of its times."""
-        first, last = rotation[0].values, rotation[-1].values
+        first = rotation[0].values
+        last = rotation[-1].values
         return (
             self.airport in (None, first["origin"])
             and (wanted is None or self.type in (None, wanted))
@@ -71,7 +72,8 @@ def assign_aircraft(draft: Draft, timekeeper: Timekeeper) -> None:
 
 class _Dispatcher:
     def __init__(self, draft: Draft, timekeeper: Timekeeper, tails: list[_Tail]) -> None:
-        self._draft, self._tails = draft, tails
+        self._draft = draft
+        self._tails = tails
         # A local time waits for its airport, which may be the origin of the flight in hand.
         self._preview = cache(timekeeper.preview)
         self._may_invent = not draft.tables["aircraft"].label
@@ -88,7 +90,8 @@ class _Dispatcher:
         # The schedule's type codes count only where the aircraft table uses them too.
         wanted = kind if self._may_invent or kind in self._types else None
         there = [tail for tail in self._tails if tail.can_fly(rotation, wanted)]
-        origin, departure = first.values["origin"], first.values["departure"]
+        origin = first.values["origin"]
+        departure = first.values["departure"]
         free = [tail for tail in there if self._ready(tail, origin, self._turn(tail)) <= departure]
         if not free and not self._may_invent:
             free = [tail for tail in there if self._ready(tail, origin) <= departure]
@@ -142,7 +145,8 @@ def _rotations(flights: list[Row], onward: dict[Row, Row]) -> list[Rotation]:
         own = flight.values.get("aircraft")
         rotation, tail = awaiting.pop(flight, ([], None))
         if not rotation or (own and tail and own != tail):
-            rotation, tail = [], None
+            rotation = []
+            tail = None
             rotations.append(rotation)
         rotation.append(flight)
         if flight in onward:
@@ -152,7 +156,8 @@ def _rotations(flights: list[Row], onward: dict[Row, Row]) -> list[Rotation]:
 
 def _pin(draft: Draft) -> None:
     """Put each row of the tails table on the legs that it names."""
-    timetable, aircraft = Timetable(draft, "flights"), Directory(draft, "aircraft")
+    timetable = Timetable(draft, "flights")
+    aircraft = Directory(draft, "aircraft")
     pinned_by: dict[Row, Row] = {}
     for row in draft.rows("tails"):
         if row.failed or not row.has("flight", "aircraft"):

@@ -35,7 +35,8 @@ class Sheet:
 
 def filled_rows(rows: Iterable[Sequence[object]], label: str) -> list[tuple[int, list[object]]]:
     """Number the rows and keep those that hold something, refusing a grid past the limits."""
-    kept, cell_count = list[tuple[int, list[object]]](), 0
+    kept = list[tuple[int, list[object]]]()
+    cell_count = 0
     for number, row in enumerate(rows, 1):
         cell_count += len(row)
         if number > MAX_ROWS or cell_count > MAX_CELLS or len(kept) > MAX_FILLED_ROWS:

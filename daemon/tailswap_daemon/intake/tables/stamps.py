@@ -207,7 +207,8 @@ def _zone(text: str | None) -> timedelta | str | None:
     offset = re.search(r"([+-])(\d\d?):?(\d\d)?", text)
     if not offset:
         return timedelta()
-    hours, minutes = int(offset[2]), int(offset[3] or 0)
+    hours = int(offset[2])
+    minutes = int(offset[3] or 0)
     if hours > 14 or minutes > 59:
         raise ValueError("has an offset that no place has. Correct it")
     return timedelta(hours=hours, minutes=minutes) * (-1 if offset[1] == "-" else 1)
