@@ -1,0 +1,91 @@
+"""The forms in which the rules answer. A new rule takes one of them, so no asker has to change."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+from tailswap_solver._problem import Aircraft, FerryRoute, Flight, Order, PartnerLeg
+from tailswap_solver._references import names_in
+
+Leg = Flight | FerryRoute | PartnerLeg
+Span = tuple[datetime, datetime]
+"""Includes its start and excludes its end."""
+
+MINUTE = timedelta(minutes=1)
+# Outside the years that a record may hold, with room for arithmetic.
+DISTANT_PAST = datetime(1900, 1, 1, tzinfo=UTC)
+NEVER = datetime(9000, 1, 1, tzinfo=UTC)
+
+
+class Obstacle(NamedTuple):
+    """Bars the departures of a leg from `start` until `end`."""
+
+    rule: str
+    """The checker's name for it."""
+    cause: str
+    """Ends a sentence such as "its aircraft is held by ..."."""
+    text: str
+    time: datetime | None = None
+    """Ends `text`, in the asker's own format."""
+    start: datetime = DISTANT_PAST
+    end: datetime = NEVER
+    disruption: str | None = None
+    of_tail: bool = False
+    """Another tail would get round it."""
+    on_stand_from: datetime = DISTANT_PAST
+    """A departure before this would meet it only in the air or on landing."""
+
+    def words(self, clock: Callable[[datetime], str]) -> str:
+        return f"{self.text} {clock(self.time)}" if self.time else self.text
+
+
+class Bar(NamedTuple):
+    """Keeps some tails or orders off a leg at all times. Equal bars stop the same ones."""
+
+    rule: str
+    fields: tuple[str, ...]
+    names: tuple[str, ...]
+    """It stops a record that has one of these in one of its `fields`."""
+    all_but: bool = False
+    """It stops every other record instead."""
+    cause: str = ""
+    text: str = ""
+    """With `cause`, as in an `Obstacle`. Left empty, they say only who may not take the leg."""
+    disruption: str | None = None
+
+    def stops(self, record: Aircraft | Order) -> bool:
+        own = (name for field in self.fields for name in names_in(record, field))
+        return any(name in self.names for name in own) != self.all_but
+
+
+class Slot(NamedTuple):
+    """One period of a movement limit, for arrivals or for departures."""
+
+    disruption: str
+    airport: str
+    lands: bool
+    start: datetime
+    end: datetime
+    allowed: int
+    period_minutes: int
+
+
+class Transfer(NamedTuple):
+    """How cargo changes from one leg to another at an airport, unless it stays aboard."""
+
+    time: timedelta
+    between_aircraft: bool
+    """If not, one of the two legs must be a truck."""
+
+
+class Load(NamedTuple):
+    """What cargo takes up, or what a leg holds, in each measure that is limited."""
+
+    ulds: int = 0
+
+    def less(self, each: "Load", count: int) -> "Load":
+        return Load(*(own - count * size for own, size in zip(self, each, strict=True)))
+
+    def room_for(self, each: "Load") -> int:
+        """How many of `each` fit in it; negative if it is overfull."""
+        return min(own // size for own, size in zip(self, each, strict=True) if size)
