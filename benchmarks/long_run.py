@@ -11,8 +11,8 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from tailswap_daemon.app.replay import planner_for
 from tailswap_daemon.live import Policy
-from tailswap_daemon.live.driver import planner_for
 from tailswap_daemon.planning import SolveSettings
 from tailswap_daemon.simulation import Scenario, World
 from tailswap_daemon.simulation.in_process import Exchange, exchanges

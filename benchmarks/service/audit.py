@@ -6,7 +6,7 @@ import orjson
 
 from tailswap_daemon.events import Event, parse_event
 from tailswap_daemon.live import rebuild
-from tailswap_daemon.service.ledger import records_by_network
+from tailswap_daemon.service.partition.state import records_by_network
 from tailswap_daemon.service.transport import partition_of
 
 

@@ -9,7 +9,7 @@ from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from benchmarks.service.audit import audit
 from benchmarks.service.rig import Rig
 from benchmarks.service.streams import Feed
-from tailswap_daemon.service.kafka_client import started
+from tailswap_daemon.service.kafka.client import started
 from tests.support.servers import wait_for
 
 _EAGER = {

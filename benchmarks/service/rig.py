@@ -16,7 +16,7 @@ import orjson
 from prometheus_client.parser import text_string_to_metric_families
 
 from tailswap_daemon.service.errors import TransportError
-from tailswap_daemon.service.publisher import Publisher
+from tailswap_daemon.service.kafka.publisher import Publisher
 from tailswap_daemon.settings import Settings
 from tests.support.servers import free_port, program, wait_for
 

@@ -8,7 +8,7 @@ from aiokafka import AIOKafkaConsumer
 
 from benchmarks.service.rig import Rig
 from benchmarks.service.streams import Feed
-from tailswap_daemon.service.kafka_client import started
+from tailswap_daemon.service.kafka.client import started
 from tailswap_solver import disrupt, generate_problem
 from tailswap_solver._generator import SIZES
 from tests.support.servers import wait_for

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from tailswap_daemon.cli import bridge, serve
-from tailswap_daemon.settings_sources import load_settings
+from tailswap_daemon.settings.sources import load_settings
 from tests.support.servers import DEPLOY
 
 

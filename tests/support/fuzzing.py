@@ -10,9 +10,10 @@ from random import Random
 
 import orjson
 
+from tailswap_daemon.app.replay import planner_for
 from tailswap_daemon.events import Rejection, parse_event
 from tailswap_daemon.events.inputs import INPUTS
-from tailswap_daemon.live import LiveSchedule, Policy, planner_for
+from tailswap_daemon.live import LiveSchedule, Policy
 from tailswap_daemon.planning import SolveSettings
 from tailswap_solver import NoPlanError, check, parse_plan, parse_problem, to_data
 from tests.support.operations import event, save, without_solving

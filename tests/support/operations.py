@@ -5,9 +5,10 @@ from itertools import count
 
 import orjson
 
+from tailswap_daemon.app.replay import Driver, planner_for
 from tailswap_daemon.events import make_event
 from tailswap_daemon.events.outputs import OUTPUTS
-from tailswap_daemon.live import Driver, LiveSchedule, Policy, planner_for
+from tailswap_daemon.live import LiveSchedule, Policy
 from tailswap_daemon.planning import SolveSettings, fallback
 from tailswap_solver import NoPlanError, check, parse_plan, parse_problem, to_data
 from tests.support.problems import aircraft, at, flight, order, problem, span

@@ -2,6 +2,6 @@
 
 from tailswap_daemon.advice.actions import advise
 from tailswap_daemon.advice.in_force import plan_in_force
-from tailswap_daemon.advice.records import Action, Advice, Alert, Cause, OrderNote
+from tailswap_daemon.events.advice import Action, Advice, Alert, Cause, OrderNote
 
 __all__ = ["Action", "Advice", "Alert", "Cause", "OrderNote", "advise", "plan_in_force"]

@@ -10,9 +10,9 @@ from tailswap_daemon.advice.cargo_reasons import cargo_reasons
 from tailswap_daemon.advice.delay_reasons import delay_reasons
 from tailswap_daemon.advice.leg_reasons import LegReasons
 from tailswap_daemon.advice.obstacles import Obstacles
-from tailswap_daemon.advice.records import Action, Advice, Alert, Cause, OrderNote
 from tailswap_daemon.advice.timetable import MINUTE, Leg, Timetables
 from tailswap_daemon.advice.trace import Change, Reason, Traced, trace
+from tailswap_daemon.events.advice import Action, Advice, Alert, Cause, OrderNote
 from tailswap_solver import Flight, Itinerary, Order, Plan, PlannedOrder, Problem
 
 # Later than this a swap means unloading an aircraft.

@@ -11,7 +11,7 @@ from enum import IntEnum
 from itertools import count
 from typing import Literal, NamedTuple
 
-from tailswap_daemon.advice.records import Cause
+from tailswap_daemon.events.advice import Cause
 
 # "leg" is a change to whether, or by which tail, something is flown.
 Change = tuple[Literal["time", "leg", "order"], str]

@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable
 from aiomqtt import MqttError
 from prometheus_client import CollectorRegistry, Counter, Gauge
 
-from tailswap_daemon.service import logs
+from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.service.waiting import Backoff
 from tailswap_solver import TailswapError
 

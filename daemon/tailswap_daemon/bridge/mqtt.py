@@ -9,7 +9,7 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
-from tailswap_daemon.settings import BridgeSettings
+from tailswap_daemon.settings.groups import BridgeSettings
 
 _UNACKNOWLEDGED = 100
 _BACKLOG_SECONDS = 300

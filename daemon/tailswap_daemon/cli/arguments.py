@@ -44,7 +44,7 @@ def require_writable(path: Path | None, *sources: Path | None) -> None:
         if path.is_file() and source.is_file() and path.samefile(source):
             raise InputError("is the input, which would be lost. Name another file", str(path))
         if source.is_dir():
-            from tailswap_daemon.intake.tables.sources import is_table_of  # slow to load
+            from tailswap_daemon.intake.sources import is_table_of
 
             if is_table_of(source, path):
                 raise InputError("names a table of the input. Name another file", str(path))

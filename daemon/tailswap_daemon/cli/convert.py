@@ -12,8 +12,8 @@ from tailswap_daemon.cli.arguments import require_writable
 from tailswap_daemon.events import make_event
 from tailswap_daemon.intake import add_input_options, file_kind, load_problem
 from tailswap_daemon.intake.messages import message_events
+from tailswap_daemon.intake.sources import is_table_of
 from tailswap_daemon.intake.tables.export import problem_sheets, write_sheets
-from tailswap_daemon.intake.tables.sources import is_table_of
 from tailswap_daemon.intake.text_files import read_whole
 from tailswap_solver import InputError, Problem, to_data
 from tailswap_solver.internal import to_text

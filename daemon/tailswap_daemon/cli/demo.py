@@ -12,12 +12,13 @@ from typing import Any
 
 from pydantic import PositiveFloat
 
-from tailswap_daemon.service import logs
-from tailswap_daemon.service.local import Local, run_locally
-from tailswap_daemon.service.narrator import Narrator
-from tailswap_daemon.settings import HttpSettings, Settings, SolverSettings
-from tailswap_daemon.settings_kinds import Address
-from tailswap_daemon.settings_sources import add_settings_options, load_settings
+from tailswap_daemon.app.local import Local, run_locally
+from tailswap_daemon.app.narrator import Narrator
+from tailswap_daemon.service.telemetry import logs
+from tailswap_daemon.settings import Settings
+from tailswap_daemon.settings.groups import HttpSettings, SolverSettings
+from tailswap_daemon.settings.kinds import Address
+from tailswap_daemon.settings.sources import add_settings_options, load_settings
 from tailswap_daemon.simulation import Scenario, World, play
 from tailswap_solver import generate_problem
 from tailswap_solver.internal import validate

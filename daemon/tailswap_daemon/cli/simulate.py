@@ -13,18 +13,18 @@ from typing import Any
 
 import orjson
 
+from tailswap_daemon.app.replay import Recommend, planner_for
+from tailswap_daemon.app.terminal import Terminal
 from tailswap_daemon.cli.arguments import number, positive_count, require_writable, seconds
 from tailswap_daemon.events import PREFIX
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.live import Job
-from tailswap_daemon.live.driver import Recommend, planner_for
 from tailswap_daemon.planning import Recommendation, SolveSettings
-from tailswap_daemon.settings import KafkaSettings
-from tailswap_daemon.settings_sources import add_settings_options, load_settings
+from tailswap_daemon.settings.groups import KafkaSettings
+from tailswap_daemon.settings.sources import add_settings_options, load_settings
 from tailswap_daemon.simulation import Scenario, World
 from tailswap_daemon.simulation.in_process import Exchange, audited_run
 from tailswap_daemon.simulation.narration import narrate, summarise
-from tailswap_daemon.terminal import Terminal
 from tailswap_solver import InputError, Problem, generate_problem, write_problem
 from tailswap_solver.internal import Name, silenced_stdout, validate
 

@@ -11,12 +11,12 @@ from typing import Any, get_args
 
 import orjson
 
+from tailswap_daemon.app.terminal import Terminal
 from tailswap_daemon.cli.arguments import fraction, positive_count, require_writable, seconds
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.planning import Planner, Recommendation, SolveSettings
 from tailswap_daemon.planning.options import OptionName
-from tailswap_daemon.settings_kinds import Method
-from tailswap_daemon.terminal import Terminal
+from tailswap_daemon.settings.kinds import Method
 from tailswap_solver import Problem, write_plan, write_problem
 from tailswap_solver.internal import silenced_stdout, to_text
 
@@ -106,7 +106,7 @@ def _solve(
 ) -> _Outcome:
     base = problem
     if arguments.what_if:
-        from tailswap_daemon.supposing import before_and_after
+        from tailswap_daemon.app.supposing import before_and_after
 
         base, problem = before_and_after(problem, arguments.what_if)
     if arguments.export:

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 import orjson
 
-from tailswap_daemon.advice.records import Action, Advice
+from tailswap_daemon.events.advice import Action, Advice
 from tailswap_daemon.events.envelope import MAX_EVENT_BYTES, MAX_NESTING, Event, make_event
 from tailswap_solver import Plan
 from tailswap_solver.internal import Record

@@ -37,7 +37,7 @@ def load_problem(path: str | PathLike[str], arguments: argparse.Namespace | None
         if options.now and isinstance(data, dict):
             data["now"] = options.now.isoformat()
         return Loaded(parse_problem(data, str(path)))
-    from tailswap_daemon.intake.tables.sources import read_tables
+    from tailswap_daemon.intake.sources import read_tables
 
     findings = Findings(str(path))
     problem = read_tables(Path(path), options, findings)

@@ -1,10 +1,9 @@
 """Each network's live schedule. Pure: no I/O, and no clock of its own. See docs/events.md."""
 
-from tailswap_daemon.live.driver import Driver, planner_for
 from tailswap_daemon.live.policy import Policy
-from tailswap_daemon.live.proposing import Job
+from tailswap_daemon.live.proposals.proposing import Job
 from tailswap_daemon.live.rebuilding import rebuild
 from tailswap_daemon.live.schedule import Applied, LiveSchedule
 from tailswap_daemon.live.view import View
 
-__all__ = ["Applied", "Driver", "Job", "LiveSchedule", "Policy", "View", "planner_for", "rebuild"]
+__all__ = ["Applied", "Job", "LiveSchedule", "Policy", "View", "rebuild"]

@@ -7,22 +7,22 @@ from typing import Any, Self
 
 from tailswap_daemon.events import Event, Output, Rejection
 from tailswap_daemon.events.rounding import round_up
-from tailswap_daemon.live import choices, proposing, publishing
-from tailswap_daemon.live.clock import (
+from tailswap_daemon.live.handlers.inbox import Inbox, Outcome, identity
+from tailswap_daemon.live.operations.clock import (
     catch_up_despite_defects,
     dates_the_proposal,
     starts_afresh,
     survive,
     too_far_ahead,
 )
-from tailswap_daemon.live.export import snapshot
-from tailswap_daemon.live.history import note
-from tailswap_daemon.live.inbox import Inbox, Outcome, identity
+from tailswap_daemon.live.operations.export import snapshot
+from tailswap_daemon.live.operations.retirement import sweep, this_hour
 from tailswap_daemon.live.policy import Policy
-from tailswap_daemon.live.proposing import Job
-from tailswap_daemon.live.retirement import sweep, this_hour
-from tailswap_daemon.live.rows import Stamp
-from tailswap_daemon.live.state import State
+from tailswap_daemon.live.proposals import diffs, proposing, publishing
+from tailswap_daemon.live.proposals.proposing import Job
+from tailswap_daemon.live.store.history import note
+from tailswap_daemon.live.store.rows import Stamp
+from tailswap_daemon.live.store.state import State
 from tailswap_daemon.live.view import View, entries, look
 from tailswap_daemon.live.what_if import supposing
 from tailswap_daemon.planning import Recommendation
@@ -225,7 +225,7 @@ class LiveSchedule:
         data = output["data"]
         match output["type"].removeprefix("tailswap."):
             case "plan.proposed":
-                choice = choices.choice_of(snapshot(state), parse_plan(data["plan"]))
+                choice = diffs.choice_of(snapshot(state), parse_plan(data["plan"]))
                 publishing.publish(state, choice, data)
             case "plan.withdrawn":
                 publishing.withdraw(state, data["reason"], solved=True)

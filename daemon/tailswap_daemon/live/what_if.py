@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from tailswap_daemon.events import Event
-from tailswap_daemon.live.export import snapshot
-from tailswap_daemon.live.handlers import handle
-from tailswap_daemon.live.rows import Stamp
-from tailswap_daemon.live.state import State
+from tailswap_daemon.live.handlers.dispatch import handle
+from tailswap_daemon.live.operations.export import snapshot
+from tailswap_daemon.live.store.rows import Stamp
+from tailswap_daemon.live.store.state import State
 from tailswap_solver import InputError, Problem
 
 

@@ -1,1 +1,1 @@
-"""The running daemon: transports, the commit protocol, solver workers, HTTP and metrics."""
+"""The running daemon: transports, the commit protocol, solver workers, logs and metrics."""

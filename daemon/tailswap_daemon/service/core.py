@@ -11,15 +11,16 @@ import orjson
 
 from tailswap_daemon.events import make_event
 from tailswap_daemon.live import LiveSchedule
-from tailswap_daemon.service import jobs, logs
 from tailswap_daemon.service.errors import BusyError, UnknownNetworkError
-from tailswap_daemon.service.metrics import Metrics
 from tailswap_daemon.service.models import Models
-from tailswap_daemon.service.network import Network, Shared, Status
-from tailswap_daemon.service.partition import Partition
-from tailswap_daemon.service.pool import WorkerPool
+from tailswap_daemon.service.partition.network import Network, Shared, Status
+from tailswap_daemon.service.partition.protocol import Partition
+from tailswap_daemon.service.telemetry import logs
+from tailswap_daemon.service.telemetry.metrics import Metrics
 from tailswap_daemon.service.transport import Transport
-from tailswap_daemon.service.worker import call
+from tailswap_daemon.service.workers import jobs
+from tailswap_daemon.service.workers.pool import WorkerPool
+from tailswap_daemon.service.workers.worker import call
 from tailswap_daemon.settings import Settings
 from tailswap_solver.internal import quote
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from tailswap_daemon.planning import SolveSettings
-from tailswap_daemon.service import logs
-from tailswap_daemon.service.metrics import Metrics
+from tailswap_daemon.service.telemetry import logs
+from tailswap_daemon.service.telemetry.metrics import Metrics
 from tailswap_daemon.settings import Settings
 from tailswap_ml.internal import BUILT_IN, Model, costs, read_model, read_records, record_paths
 from tailswap_solver import InputError

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import orjson
 
+from tailswap_daemon.app.replay import Driver, Recommend
 from tailswap_daemon.events import Event, Output, parse_event
-from tailswap_daemon.live import Driver, LiveSchedule, Policy
-from tailswap_daemon.live.driver import Recommend
+from tailswap_daemon.live import LiveSchedule, Policy
 from tailswap_daemon.simulation.audit import Audit, Findings
 from tailswap_daemon.simulation.scenario import Scenario
 from tailswap_daemon.simulation.world import World

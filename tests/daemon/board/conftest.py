@@ -6,7 +6,7 @@ import aiohttp
 import pytest_asyncio
 from playwright.async_api import async_playwright, expect
 
-from tailswap_daemon.service.local import run_locally
+from tailswap_daemon.app.local import run_locally
 from tests.daemon.board.desk import Desk, settings
 from tests.support.servers import program
 

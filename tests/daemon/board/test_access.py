@@ -6,9 +6,9 @@ import aiohttp
 import pytest
 from aiohttp import web
 
+from tailswap_daemon.app.http import serve_http
 from tailswap_daemon.board import mount
 from tailswap_daemon.service.core import Service
-from tailswap_daemon.service.http import serve_http
 from tailswap_daemon.service.memory import MemoryTransport
 from tailswap_solver import InputError
 from tests.daemon.board.desk import settings

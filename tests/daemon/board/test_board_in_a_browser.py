@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.async_api import expect
 
-from tailswap_daemon.service.local import run_locally
+from tailswap_daemon.app.local import run_locally
 from tests.daemon.board.desk import CLOSURE, GROUNDING, MARKUP, Desk, bar, press, settings
 from tests.support.problems import aircraft, at, flight, problem
 

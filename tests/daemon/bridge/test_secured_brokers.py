@@ -3,7 +3,7 @@
 import pytest
 
 from tailswap_daemon.service.errors import TransportError
-from tailswap_daemon.service.topics import create_topics
+from tailswap_daemon.service.kafka.topics import create_topics
 from tailswap_daemon.settings import Settings
 from tests.support.commands import Command
 from tests.support.servers import wait_for

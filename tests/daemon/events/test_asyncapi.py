@@ -4,11 +4,11 @@ from pathlib import Path
 import orjson
 from jsonschema import Draft7Validator
 
+from tailswap_daemon.app.replay import Driver
 from tailswap_daemon.events import Event, parse_event
 from tailswap_daemon.events.asyncapi import document
 from tailswap_daemon.events.inputs import INPUTS
 from tailswap_daemon.events.outputs import OUTPUTS
-from tailswap_daemon.live import Driver
 from tests.support.fuzzing import plausible_events
 from tests.support.operations import event, without_solving
 

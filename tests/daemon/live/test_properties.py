@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tailswap_daemon.app.replay import Driver, planner_for
 from tailswap_daemon.events import Rejection, parse_event
-from tailswap_daemon.live import Driver, LiveSchedule, planner_for, rebuild
+from tailswap_daemon.live import LiveSchedule, rebuild
 from tailswap_daemon.planning import SolveSettings, fallback
 from tailswap_solver import InputError, generate_problem, to_data
 from tailswap_solver._fields import parse_instant

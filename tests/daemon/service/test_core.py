@@ -12,12 +12,12 @@ import orjson
 import pytest
 
 from benchmarks.service.streams import Feed
+from tailswap_daemon.app.local import run_locally
 from tailswap_daemon.live import LiveSchedule
-from tailswap_daemon.service import ledger
 from tailswap_daemon.service.core import Service
 from tailswap_daemon.service.errors import TransportError
-from tailswap_daemon.service.local import run_locally
 from tailswap_daemon.service.memory import MemoryTransport
+from tailswap_daemon.service.partition import state as partition_state
 from tailswap_daemon.service.transport import partition_of
 from tailswap_solver import InputError, generate_problem, parse_problem
 from tests.daemon.service.helpers import metric, outputs, settings, until
@@ -55,8 +55,10 @@ async def test_bad_input_is_rejected_and_the_next_event_is_handled():
 
 
 async def test_an_event_that_crashes_the_reader_is_rejected_once(monkeypatch):
-    read = ledger.read_record
-    monkeypatch.setattr(ledger, "read_record", lambda r: 1 / 0 if r.value == b"!" else read(r))
+    read = partition_state.read_record
+    monkeypatch.setattr(
+        partition_state, "read_record", lambda r: 1 / 0 if r.value == b"!" else read(r)
+    )
     async with run_locally() as local:
         await local.transport.publish(b"main", b"!")
         await local.send(Feed("main").loaded())
@@ -238,6 +240,6 @@ async def test_events_for_a_mistyped_network_are_rejected_on_the_events_clock_to
         await local.send(Feed("mian").delay())
         await local.settle()
         later = SimpleNamespace(monotonic=lambda: time.monotonic() + 601)
-        monkeypatch.setattr(ledger, "time", later)
+        monkeypatch.setattr(partition_state, "time", later)
         assert (await local.output("event.rejected"))["subject"] == "mian"
     assert local.transport.logs[0].state.keys() == {b"cursor"}

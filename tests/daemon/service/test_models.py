@@ -3,8 +3,8 @@
 import pytest
 
 from benchmarks.service.streams import Feed
+from tailswap_daemon.app.local import run_locally
 from tailswap_daemon.service import models
-from tailswap_daemon.service.local import run_locally
 from tailswap_ml._model import built_in_model, write_model
 from tailswap_ml._records import record_paths, write_record
 from tests.daemon.service.helpers import metric, outputs, settings, until

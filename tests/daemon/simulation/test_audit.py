@@ -3,8 +3,9 @@ from dataclasses import replace
 import orjson
 import pytest
 
+from tailswap_daemon.app.replay import planner_for
 from tailswap_daemon.events import parse_event
-from tailswap_daemon.live import Policy, planner_for
+from tailswap_daemon.live import Policy
 from tailswap_daemon.planning import SolveSettings, fallback
 from tailswap_daemon.simulation import Scenario, World
 from tailswap_daemon.simulation.audit import Audit

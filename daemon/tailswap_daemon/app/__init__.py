@@ -1,0 +1,1 @@
+"""The parts put together for a person: the HTTP server, the demo, replay and the terminal."""

@@ -1,0 +1,103 @@
+"""Runs live schedules with no broker and no worker: events in, outputs out."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import UTC, datetime
+
+from tailswap_daemon.events import Output, Rejection, parse_event
+from tailswap_daemon.live.policy import Policy
+from tailswap_daemon.live.proposals.proposing import Job
+from tailswap_daemon.live.schedule import LiveSchedule
+from tailswap_daemon.planning import Planner, Recommendation, SolveSettings, fallback
+from tailswap_solver import NoPlanError, TailswapError
+
+Recommend = Callable[[Job], Recommendation]
+
+_NO_TIME_YET = datetime(1971, 1, 1, tzinfo=UTC)
+
+
+def planner_for(settings: SolveSettings) -> Recommend:
+    """Solves with one warm start for each network."""
+    planners: dict[str, tuple[int, Planner]] = {}
+
+    def recommend(job: Job) -> Recommendation:
+        if job.network not in planners or planners[job.network][0] != job.load:
+            planners[job.network] = job.load, Planner(settings)
+        return planners[job.network][1].recommend(job.problem, start_plan=job.start_plan)
+
+    return recommend
+
+
+class Driver:
+    """Events in a row with one time are a batch, and each network is solved once after it."""
+
+    def __init__(
+        self,
+        recommend: Recommend,
+        policy: Policy | None = None,
+        on_failure: Callable[[Exception], None] | None = None,
+    ) -> None:
+        """A defect is raised, unless `on_failure` is there to be told of it."""
+        self.schedules: dict[str, LiveSchedule] = {}
+        self._recommend = recommend
+        self._policy = policy
+        self._on_failure = on_failure
+        self._time: datetime | None = None
+        self._batch: dict[str, LiveSchedule] = {}
+        self._lines = 0
+
+    def run(self, lines: Iterable[bytes]) -> Iterator[Output]:
+        for line in lines:
+            yield from self.feed(line)
+        yield from self.flush()
+
+    def feed(self, raw: bytes) -> list[Output]:
+        self._lines += 1
+        event = parse_event(raw)
+        schedule = self.schedules.get(event.subject or "")
+        if isinstance(event, Rejection):
+            if schedule:
+                schedule.note_rejection(event)
+            time = self._time or event.time or _NO_TIME_YET
+            return [event.output(f"rejected/{self._lines}", time)]
+        if schedule is None:
+            schedule = LiveSchedule(event.subject, self._policy, allow_latest=True)
+            self.schedules[event.subject] = schedule
+        if schedule.has_seen(event):
+            return []
+        outputs = self.flush() if event.time != self._time else []
+        self._time = event.time
+        self._batch[event.subject] = schedule
+        applied = schedule.apply(event)
+        if applied.crash:
+            self._fail(applied.crash)
+        return outputs + applied.outputs
+
+    def flush(self) -> list[Output]:
+        """End the batch."""
+        batch = self._batch
+        self._batch = {}
+        outputs = [
+            output for each in batch.values() if each.solve_due for output in self._solve(each)
+        ]
+        for schedule in self.schedules.values():
+            # A misspelt network has no events of its own to end their wait.
+            if batch and self._time and not schedule.loaded and not schedule.empty:
+                outputs += schedule.advance(self._time)
+        return outputs
+
+    def _solve(self, schedule: LiveSchedule) -> list[Output]:
+        job = schedule.job()
+        try:
+            return schedule.offer(job, self._recommend(job))
+        except NoPlanError as error:
+            return schedule.report_no_plan(job, error)
+        except Exception as error:
+            self._fail(error)
+            if idle := fallback(job.problem):
+                return schedule.offer(job, idle)
+            return schedule.report_no_plan(job, TailswapError(f"the solver failed: {error}"))
+
+    def _fail(self, error: Exception) -> None:
+        if self._on_failure is None:
+            raise error
+        self._on_failure(error)

@@ -1,0 +1,1 @@
+"""How an input event is applied: once, and whole or not at all."""

@@ -1,0 +1,98 @@
+"""Which code applies each type of input."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from tailswap_daemon.events import Event
+from tailswap_daemon.events.parsing import parse_data
+from tailswap_daemon.intake.messages import UnknownFlightError, translate
+from tailswap_daemon.live.handlers import loading, locks
+from tailswap_daemon.live.operations import consignments, movements, records
+from tailswap_daemon.live.operations.clock import catch_up
+from tailswap_daemon.live.proposals import decisions
+from tailswap_daemon.live.store.history import note_input
+from tailswap_daemon.live.store.rows import Stamp
+from tailswap_daemon.live.store.state import State, UnknownError
+
+Handler = Callable[[State, Event, Stamp], None]
+
+SCHEDULE = "schedule", ""
+ANY_FLIGHT = "flights", ""
+"""What an event waits for when it cannot name it."""
+
+
+def handle(state: State, event: Event, stamp: Stamp) -> None:
+    """Raises `InputError`, perhaps after changing the state: the caller undoes that."""
+    if not state.head.loaded and event.type not in ("schedule.loaded", "clock.ticked"):
+        raise UnknownError(*SCHEDULE, f"no schedule has been loaded for {state.network}")
+    _HANDLERS[event.type](state, event, stamp)
+    note_input(state, event)
+    catch_up(state)
+
+
+def _upserting(table: str) -> Handler:
+    return lambda state, event, stamp: records.upsert(state, table, event.data, stamp)
+
+
+def _removing(table: str) -> Handler:
+    def remove(state: State, event: Event, stamp: Stamp) -> None:
+        records.remove(state, table, records.key_of(table, event.data), stamp)
+
+    return remove
+
+
+def _cancel_order(state: State, event: Event, stamp: Stamp) -> None:
+    for name in consignments.parts_of(state, event.data.id) or [event.data.id]:
+        records.remove(state, "orders", name, stamp)
+
+
+def _request(state: State, event: Event, stamp: Stamp) -> None:
+    state.head.requested = state.stirred = True
+
+
+def _read_message(state: State, event: Event, stamp: Stamp) -> None:
+    flights = [state.flights[name].record for name in sorted(state.flights.rows)]
+    try:
+        meant = translate(event.data.text, event.time, flights, sorted(state.aircraft.rows))
+    except UnknownFlightError as error:
+        raise UnknownError(*ANY_FLIGHT, str(error)) from None
+    for type, data in meant:
+        handle(state, replace(event, type=type, data=parse_data(type, data)), stamp)
+
+
+_HANDLERS: dict[str, Handler] = {
+    "schedule.loaded": loading.load,
+    "schedule.extended": loading.extend,
+    "settings.changed": loading.change_settings,
+    "disruption.reported": _upserting("disruptions"),
+    "disruption.cleared": _removing("disruptions"),
+    "flight.upserted": _upserting("flights"),
+    "flight.removed": _removing("flights"),
+    "order.upserted": _upserting("orders"),
+    "order.cancelled": _cancel_order,
+    "aircraft.upserted": _upserting("aircraft"),
+    "aircraft.removed": _removing("aircraft"),
+    "airport.upserted": _upserting("airports"),
+    "fleet.upserted": _upserting("fleets"),
+    "maintenance.upserted": _upserting("maintenance"),
+    "maintenance.removed": _removing("maintenance"),
+    "end_position.upserted": _upserting("end_positions"),
+    "end_position.removed": _removing("end_positions"),
+    "ferry_route.upserted": _upserting("ferry_routes"),
+    "ferry_route.removed": _removing("ferry_routes"),
+    "partner_leg.upserted": _upserting("partner_legs"),
+    "partner_leg.removed": _removing("partner_legs"),
+    "flight.departed": movements.departed,
+    "flight.estimated": movements.estimated,
+    "flight.arrived": movements.arrived,
+    "flight.returned": movements.returned,
+    "cargo.located": consignments.locate,
+    "message.received": _read_message,
+    "plan.accepted": decisions.accept,
+    "plan.rejected": decisions.reject,
+    "plan.submitted": decisions.submit,
+    "lock.set": locks.set_lock,
+    "lock.released": locks.release_lock,
+    "solve.requested": _request,
+    "clock.ticked": lambda state, event, stamp: None,
+}

@@ -1,0 +1,148 @@
+"""Each input is applied once, whole or not at all, now or when what it names has arrived."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from hashlib import blake2b
+from typing import Literal
+
+from tailswap_daemon.events import Event, Rejection, parse_event
+from tailswap_daemon.events.rounding import MINUTE
+from tailswap_daemon.live.handlers.dispatch import ANY_FLIGHT, SCHEDULE, handle
+from tailswap_daemon.live.handlers.loading import TABLES
+from tailswap_daemon.live.store.history import note
+from tailswap_daemon.live.store.rows import Stamp, Waiting
+from tailswap_daemon.live.store.state import State, UnknownError
+from tailswap_solver import InputError
+from tailswap_solver.internal import did_you_mean
+
+Outcome = Literal["applied", "duplicate", "waiting", "rejected"]
+
+MAX_WAITING_BYTES = 32 * 1024 * 1024
+# Looking for the nearest name takes milliseconds in a long table.
+_MOST_NAMES_COMPARED = 1000
+
+
+def identity(event: Event) -> str:
+    name = f"{len(event.source)}:{event.source}{event.id}"
+    return blake2b(name.encode(), digest_size=16).hexdigest()
+
+
+class Inbox:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self.crash: Exception | None = None
+        """The last defect that an event has run into."""
+
+    def remember(self, key: str) -> None:
+        state = self._state
+        policy = self._state.policy
+        state.seen.put(key, Stamp(state.clock, state.head.inputs))
+        cutoff = state.clock - timedelta(hours=policy.remember_hours)
+        while oldest := state.seen.oldest():
+            if oldest[1].time >= cutoff and len(state.seen) <= policy.max_event_ids:
+                break
+            state.seen.put(oldest[0], None)
+
+    def attempt(self, event: Event, stamp: Stamp) -> Outcome:
+        try:
+            with self._state.all_or_nothing():
+                handle(self._state, event, stamp)
+        except UnknownError as error:
+            return self._keep(event, stamp, error)
+        except InputError as error:
+            self.reject(event, f"{event.type}: {error}")
+        except Exception as error:
+            self.crash = error
+            self.reject(event, f"{event.type}: a defect in Tailswap stopped it: {error!r}")
+        else:
+            self._state.waiting.put(_place(stamp), None)
+            return "applied"
+        self._state.waiting.put(_place(stamp), None)
+        return "rejected"
+
+    def reject(self, event: Event, reason: str) -> None:
+        state = self._state
+        id = f"{state.network}/rejected/{identity(event)}"
+        state.outputs.append(Rejection.of(event, reason).output(id, state.clock))
+        note(state, "event.rejected", reason, event)
+
+    def _keep(self, event: Event, stamp: Stamp, error: UnknownError) -> Outcome:
+        state = self._state
+        policy = self._state.policy
+        reason = f"{event.type}: {error}"
+        until = state.clock + policy.wait_minutes * MINUTE
+        if earlier := state.waiting.get(_place(stamp)):
+            waiting = replace(earlier, until=min(until, earlier.until))
+        elif len(state.waiting) >= policy.max_waiting or self._bytes(event) > MAX_WAITING_BYTES:
+            self.reject(event, f"{reason}, and too many events are waiting already to keep it")
+            return "rejected"
+        else:
+            waiting = Waiting(event.raw.decode(), stamp, until, error.needs, reason)
+        state.waiting.put(_place(stamp), replace(waiting, needs=error.needs, reason=reason))
+        return "waiting"
+
+    def _bytes(self, event: Event) -> int:
+        return len(event.raw) + sum(len(row.raw) for row in self._state.waiting.rows.values())
+
+    def wake(self) -> None:
+        """Try again, in the order of the log, the events whose want has been met."""
+        state = self._state
+        woken = set[str]()
+        while True:
+            woken |= self._newly_met()
+            if not woken:
+                return
+            woken.remove(place := min(woken))
+            if row := state.waiting.get(place):
+                self._retry(place, row)
+
+    def _newly_met(self) -> set[str]:
+        state = self._state
+        added = self._state.store.added
+        wants = set(added) if state.waiting.rows else set()
+        added.clear()
+        tables = {table for table, _ in wants}
+        wants |= {("flights", name) for table, name in wants if table == "partner_legs"}
+        wants |= {SCHEDULE} if "settings" in tables else set()
+        wants |= {ANY_FLIGHT} if "flights" in tables else set()
+        return {place for want in wants for place in state.waiting.naming(*want)}
+
+    def _retry(self, place: str, row: Waiting) -> None:
+        event = parse_event(row.raw.encode())
+        if isinstance(event, Event):
+            self.attempt(event, row.stamp)
+        else:
+            self._give_up(place, row)
+
+    def next_expiry(self) -> datetime | None:
+        oldest = self._state.waiting.oldest()
+        return oldest[1].until if oldest else None
+
+    def expire(self, *, at_the_limit: bool) -> None:
+        """What an event waits for may still come in its last instant, unless `at_the_limit`."""
+        clock = self._state.clock
+        while oldest := self._state.waiting.oldest():
+            if oldest[1].until > clock or (oldest[1].until == clock and not at_the_limit):
+                break
+            self._give_up(*oldest)
+
+    def _give_up(self, place: str, row: Waiting) -> None:
+        state = self._state
+        (table, name) = row.needs
+        state.waiting.put(place, None)
+        known = state.table(table).rows if name and table in TABLES else {}
+        remedy = "Send what it needs first, then send it again with a new id"
+        if 0 < len(known) <= _MOST_NAMES_COMPARED:
+            remedy = did_you_mean(name, sorted(known), remedy)
+        reason = (
+            f"{row.reason.rstrip('.')}, after {state.policy.wait_minutes} minutes' wait. {remedy}"
+        )
+        event = parse_event(row.raw.encode())
+        if isinstance(event, Event):
+            self.reject(event, reason)
+        else:
+            state.outputs.append(event.output(f"{state.network}/rejected/{place}", state.clock))
+
+
+def _place(stamp: Stamp) -> str:
+    return f"{stamp.position:012}"

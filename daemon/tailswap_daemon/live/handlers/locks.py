@@ -1,0 +1,93 @@
+"""A controller's locks. One that cannot be met is refused, with what it runs into."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from tailswap_daemon.events import Event
+from tailswap_daemon.events.inputs import LockSet
+from tailswap_daemon.live.operations import movements, permission
+from tailswap_daemon.live.operations.whereabouts import turn
+from tailswap_daemon.live.store.history import when
+from tailswap_daemon.live.store.rows import Locking, Stamp
+from tailswap_daemon.live.store.state import State
+from tailswap_solver import Flight, FlightCancelled, InputError, Lock
+
+
+def set_lock(state: State, event: Event, stamp: Stamp) -> None:
+    given: LockSet = event.data
+    flight: Flight = state.need("flights", given.flight)
+    if given.aircraft:
+        state.need("aircraft", given.aircraft)
+    lock = Lock(aircraft=given.aircraft, departure=given.departure, cancelled=given.cancelled)
+    if _is_outdated(state, flight.id, stamp):
+        return
+    move = state.movements.get(flight.id)
+    if move and move.presumed and stamp.time <= move.departure:
+        movements.unwind(state, flight.id)
+    if reasons := list(_contradictions(state, flight, lock, stamp)):
+        raise InputError(f"the lock on {flight.id} cannot be met: {'; '.join(reasons)}")
+    _put(state, flight.id, lock, stamp)
+
+
+def release_lock(state: State, event: Event, stamp: Stamp) -> None:
+    flight: Flight = state.need("flights", event.data.flight)
+    if not _is_outdated(state, flight.id, stamp):
+        _put(state, flight.id, None, stamp)
+
+
+def _is_outdated(state: State, flight: str, stamp: Stamp) -> bool:
+    old = state.locks.get(flight)
+    return old is not None and old.stamp > stamp
+
+
+def _put(state: State, flight: str, lock: Lock | None, stamp: Stamp) -> None:
+    if lock != state.lock_on(flight):
+        state.heard_news()
+    state.locks.put(flight, Locking(lock, stamp))
+
+
+def _contradictions(state: State, flight: Flight, lock: Lock, stamp: Stamp) -> Iterator[str]:
+    if move := state.movements.get(flight.id):
+        how = "is presumed to have left" if move.presumed else "left"
+        yield f"it {how} at {when(move.departure)}"
+        return
+    if lock.cancelled:
+        return
+    if not state.is_pending(flight.id):
+        yield "its longest delay has run out"
+    if lock.aircraft:
+        yield from permission.unsuited(state, flight, lock.aircraft)
+    if lock.departure:
+        if lock.departure < stamp.time:
+            yield f"{when(lock.departure)} has passed"
+        yield from permission.untimely(state, flight, lock.departure)
+    if lock.cancelled is False:
+        yield from _disruptions(state, flight, lock)
+    yield from _clashes(state, flight, lock)
+
+
+def _disruptions(state: State, flight: Flight, lock: Lock) -> Iterator[str]:
+    if lock.departure:
+        move = replace(movements.planned(state, flight, lock.departure), aircraft=lock.aircraft)
+        yield from (hold.reason for hold in permission.disrupted(state, move))
+        return
+    for name in sorted(state.disruptions.naming("flights", flight.id)):
+        if isinstance(state.disruptions[name].record, FlightCancelled):
+            yield f"it is reported cancelled ({name})"
+
+
+def _clashes(state: State, flight: Flight, lock: Lock) -> Iterator[str]:
+    """Other flights that are locked to the same tail at the same time."""
+    if not (tail := lock.aircraft) or not lock.departure:
+        return
+    for name in sorted(state.locks.naming("aircraft", tail) - {flight.id}):
+        other = state.flights[name].record
+        held = state.lock_on(name)
+        if held and held.departure and not held.cancelled and state.is_pending(name):
+            pair = [(lock.departure, flight), (held.departure, other)]
+            (start, first), (next_start, second) = sorted(pair, key=lambda each: each[0])
+            if next_start < start + (first.arrival - first.departure) + turn(state, tail, second):
+                yield (
+                    f"{name} is locked to {tail} at {when(held.departure)}, and {tail} cannot fly "
+                    "both. Release one of the locks"
+                )

@@ -1,0 +1,141 @@
+"""Cargo follows the flights: it boards those in its itinerary that the rules let it board."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime
+
+from tailswap_daemon.events.rounding import MINUTE
+from tailswap_daemon.live.operations.whereabouts import fleet_of, position
+from tailswap_daemon.live.store.rows import Lot, Movement
+from tailswap_daemon.live.store.state import State
+from tailswap_solver import Order
+
+
+def as_booked(order: Order) -> Lot:
+    return Lot(order.ulds, order.origin, order.ready_at, order.flights, aboard=order.aboard)
+
+
+def lots_of(state: State, order: Order) -> tuple[Lot, ...]:
+    return state.lots.get(order.id) or (as_booked(order),)
+
+
+def set_lots(state: State, order: Order, lots: Iterable[Lot]) -> None:
+    """Lots with the same past and the same future become one."""
+    merged = tuple(lot for lot in lots if lot.ulds)
+    if len(merged) > 1:
+        counts: Counter[Lot] = Counter()
+        for lot in merged:
+            counts[replace(lot, ulds=0)] += lot.ulds
+        merged = tuple(replace(lot, ulds=ulds) for lot, ulds in counts.items())
+    state.lots.put(order.id, None if merged in ((), (as_booked(order),)) else merged)
+
+
+def ready_at(state: State, lot: Lot) -> datetime:
+    """When it can board anything other than the aircraft that it is on."""
+    if lot.rides:
+        return lot.rides[-1].arrival + state.rules.transfer_minutes * MINUTE
+    return lot.ready_at
+
+
+def aboard(state: State, lot: Lot, before: datetime | None = None) -> str | None:
+    """The tail that it is on, which is so until that tail leaves without it."""
+    tail = lot.rides[-1].aircraft if lot.rides else lot.aboard
+    if tail is None or tail not in state.aircraft:
+        return None
+    place = position(state, tail, before)
+    return tail if (place.airport, place.flight) == (lot.place, lot.last_flight) else None
+
+
+def can_transfer(state: State, lot: Lot) -> bool:
+    """Cargo that came in by air changes aircraft only at a hub."""
+    came_by_air = not lot.rides[-1].truck if lot.rides else lot.aboard is not None
+    return not came_by_air or state.airports[lot.place].record.hub
+
+
+def reload(state: State, flight: str, old: Movement | None, new: Movement | None) -> None:
+    """Bring the cargo into line with a change in what is known of a flight."""
+    booked = {name for name in state.orders.naming("flights", flight) if name not in state.lots}
+    orders = [state.orders[n].record for n in sorted(booked | state.lots.naming("flights", flight))]
+    same_load = old and new and (old.aircraft, old.departure) == (new.aircraft, new.departure)
+    if old:
+        for order in orders:
+            kept = (
+                _back_to(lot, flight, new if same_load else None) for lot in lots_of(state, order)
+            )
+            set_lots(state, order, kept)
+    if new:
+        # On an overbooked flight, cargo that is already under way goes first.
+        orders.sort(key=lambda order: not any(lot.rides for lot in lots_of(state, order)))
+        for order in orders:
+            carry(state, order, new.departure + MINUTE if same_load else new.departure)
+
+
+def _back_to(lot: Lot, flight: str, ride: Movement | None) -> Lot:
+    for index, each in enumerate(lot.rides):
+        if each.flight == flight:
+            return replace(lot, rides=lot.rides[:index] + ((_ride(ride),) if ride else ()))
+    return lot
+
+
+def _ride(move: Movement) -> Movement:
+    return replace(move, left=None, estimated=None, landed=None, timed=False)
+
+
+def carry(state: State, order: Order, start: datetime) -> None:
+    """Put an order's lots on their legs that left at `start` or later."""
+    legs = {name for lot in lots_of(state, order) for name in lot.legs}
+    moves = (move for name in legs if (move := state.movements.get(name)))
+    for move in sorted(moves, key=lambda move: (move.departure, move.flight)):
+        if move.departure >= start:
+            _load(state, order, move)
+
+
+def _load(state: State, order: Order, move: Movement) -> None:
+    lots = list(lots_of(state, order))
+    room = None
+    for index, lot in enumerate(tuple(lots)):
+        if lot.place != order.destination and _may_board(state, lot, move):
+            room = _room(state, move) if room is None else room
+            ulds = 0 if order.keep_together and room < lot.ulds else max(0, min(room, lot.ulds))
+            lots[index] = replace(lot, ulds=ulds, rides=(*lot.rides, _ride(move)))
+            lots.append(replace(lot, ulds=lot.ulds - ulds))
+            room -= ulds
+    if room is not None:
+        set_lots(state, order, lots)
+
+
+def _may_board(state: State, lot: Lot, move: Movement) -> bool:
+    if move.flight not in lot.legs or move.origin != lot.place:
+        return False
+    if lot.since and move.departure < lot.since:
+        return False
+    if lot.rides and move.departure <= lot.rides[-1].departure:
+        return False
+    if _is_in_time(state, lot, move) and (move.truck or can_transfer(state, lot)):
+        return True
+    return move.aircraft is not None and aboard(state, lot, move.departure) == move.aircraft
+
+
+def _is_in_time(state: State, lot: Lot, move: Movement) -> bool:
+    """A flight that leaves before its published time has its load, if that has landed."""
+    if lot.rides and lot.rides[-1].arrival > move.departure:
+        return False
+    flight = state.flights.get(move.flight)
+    closes = max(move.departure, flight.record.departure) if flight else move.departure
+    return ready_at(state, lot) <= (move.departure if lot.scanned and not lot.rides else closes)
+
+
+def _room(state: State, move: Movement) -> int:
+    if move.aircraft is None:
+        capacity = state.partner_legs[move.flight].record.capacity
+    elif state.flights[move.flight].record.ferry:
+        return 0
+    else:
+        capacity = fleet_of(state, move.aircraft).capacity
+    return capacity - sum(
+        lot.ulds
+        for name in state.lots.naming("flights", move.flight)
+        for lot in state.lots[name]
+        if any(ride.flight == move.flight for ride in lot.rides)
+    )

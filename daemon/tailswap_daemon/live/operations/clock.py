@@ -1,0 +1,161 @@
+"""What happens by itself as time passes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+
+from tailswap_daemon.events import Event
+from tailswap_daemon.events.envelope import iso
+from tailswap_daemon.events.outputs import shorten
+from tailswap_daemon.events.rounding import MINUTE, round_up
+from tailswap_daemon.live.operations import movements
+from tailswap_daemon.live.store.history import note, when
+from tailswap_daemon.live.store.rows import Hold
+from tailswap_daemon.live.store.state import State
+from tailswap_daemon.live.store.tables import Link
+from tailswap_solver import AircraftUnavailable, Flight
+
+
+def too_far_ahead(state: State, event: Event, wall_clock: datetime | None) -> str | None:
+    """Why an event is dated too late to be believed, if it is."""
+    policy = state.policy
+    if wall_clock:
+        clock = wall_clock
+        allowed = policy.ahead_minutes * MINUTE
+        span = f"{policy.ahead_minutes} minutes"
+    elif state.head.loaded and event.type != "schedule.loaded":
+        clock = state.clock
+        allowed = timedelta(days=policy.leap_days)
+        span = f"{policy.leap_days} days"
+    else:
+        return None
+    if event.time <= clock + allowed:
+        return None
+    return (
+        f"time: {iso(event.time)} is over {span} ahead of the clock, which is at {iso(clock)}. "
+        "Check the sender's clock and offset"
+    )
+
+
+def starts_afresh(state: State, event: Event) -> bool:
+    """The events' clock goes back only for a first schedule, or for one that is sent again."""
+    if event.type != "schedule.loaded" or state.head.clock is None:
+        return False
+    if state.head.loaded:
+        return event.time == state.head.loaded.time
+    return state.clock > event.time + state.policy.wait_minutes * MINUTE
+
+
+def catch_up(state: State) -> None:
+    """Deal, in order of time, with each flight and grounding that the clock has passed."""
+    now = round_up(state.clock)
+    due = partial(_due, state)
+    while link := state.timers.pop_before(now, due):
+        _deal_with(state, link)
+
+
+def catch_up_despite_defects(state: State) -> Exception | None:
+    """`catch_up` where no event can be rejected for a defect, so only its record is passed over."""
+    now = round_up(state.clock)
+    failed = set[Link]()
+    last = None
+
+    def due(link: Link) -> datetime | None:
+        return None if link in failed else _due(state, link)
+
+    while link := state.timers.pop_before(now, due):
+        table, name = link
+        if crash := survive(state, name, partial(_deal_with, state, link)):
+            last = crash
+            state.stirred = True
+            if table == "flights" and name not in state.holds:
+                state.holds.put(name, Hold("a defect stopped its departure being presumed"))
+            else:
+                failed.add(link)
+    return last
+
+
+def survive(state: State, subject: str, step: Callable[[], None]) -> Exception | None:
+    """Undo a step that meets a defect and tell the controller, since a retry would meet it too."""
+    try:
+        with state.all_or_nothing():
+            step()
+    except Exception as error:
+        text = f"As the clock moved, a defect in Tailswap stopped work on {subject}: {error!r}"
+        state.emit("alert.raised", {"kind": "defect", "text": shorten(text, 2000)})
+        note(state, "alert.raised", text)
+        return error
+    return None
+
+
+def _deal_with(state: State, link: Link) -> None:
+    table, name = link
+    if table == "disruptions":
+        _raise_overdue(state, state.need(table, name))
+    elif name in state.partner_legs:
+        movements.presume_partner(state, state.partner_legs[name].record)
+    else:
+        _pass(state, state.flights[name].record)
+
+
+def _due(state: State, link: Link) -> datetime | None:
+    table, name = link
+    if table == "disruptions":
+        version = state.disruptions.get(name)
+        if version and isinstance(version.record, AircraftUnavailable):
+            return None if state.raised.get(name) == version.record.end else version.record.end
+        return None
+    if not state.is_pending(name):
+        return None
+    if name in state.partner_legs:
+        return state.partner_legs[name].record.departure
+    flight = state.flights[name].record
+    departure = state.in_force(flight).departure
+    return state.last_chance(flight) if departure is None or name in state.holds else departure
+
+
+def _pass(state: State, flight: Flight) -> None:
+    departure = state.in_force(flight).departure
+    hold = state.holds.get(flight.id)
+    if departure is None:
+        state.holds.put(flight.id, Hold("it is cancelled", lapsed=True))
+    elif hold is None:
+        movements.presume(state, flight, departure)
+    else:
+        state.holds.put(flight.id, replace(hold, lapsed=True))
+        state.stirred = True
+        note(state, "flight.lapsed", f"{flight.id} counts as cancelled: {hold.reason}")
+
+
+def _raise_overdue(state: State, grounding: AircraftUnavailable) -> None:
+    state.raised.put(grounding.id, grounding.end)
+    text = (
+        f"{grounding.aircraft} was expected back at {when(grounding.end)}, and {grounding.id} has "
+        "not been cleared. Plans count on it from then: clear it, or report a later end"
+    )
+    about = {"disruption": grounding.id, "aircraft": grounding.aircraft}
+    state.emit("alert.raised", {"kind": "grounding_overdue", "text": text, **about})
+    note(state, "alert.raised", text)
+
+
+def overdue(state: State) -> tuple[AircraftUnavailable, ...]:
+    groundings = ((state.need("disruptions", name), end) for name, end in state.raised.rows.items())
+    late = (each for each, end in groundings if getattr(each, "end", None) == end)
+    return tuple(sorted(late, key=lambda each: each.id))
+
+
+def dates_the_proposal(state: State, before: datetime) -> bool:
+    """Since `before`, a time in the open proposal has passed or one of its swaps has got dearer."""
+    if state.head.open is None:
+        return False
+    choice = state.proposals[state.head.open].choice
+    now = state.now
+    times = [ferry.departure for ferry in choice.ferries]
+    for row in choice.flights:
+        if row.departure and (version := state.flights.get(row.id)):
+            times.append(row.departure)
+            in_force = state.in_force(version.record)
+            if in_force.departure and row.aircraft != in_force.aircraft:
+                times.append(in_force.departure - (state.policy.late_swap_minutes + 1) * MINUTE)
+    return any(before <= time < now for time in times)

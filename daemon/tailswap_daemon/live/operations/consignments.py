@@ -1,0 +1,112 @@
+"""What bookings and scans do to an order's lots."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from tailswap_daemon.events import Event
+from tailswap_daemon.events.inputs import Located
+from tailswap_daemon.live.operations import cargo
+from tailswap_daemon.live.store.rows import Lot, Stamp
+from tailswap_daemon.live.store.state import State, UnknownError
+from tailswap_solver import InputError, Order
+from tailswap_solver.internal import quote
+
+_JUST_AFTER = timedelta(seconds=1)
+
+
+def rebook(state: State, old: Order | None, new: Order, told: datetime) -> None:
+    """Lots that had moved by then stay where they are. The rest follow the new record."""
+    fresh = cargo.as_booked(new)
+    if _has_gone(state, new.flights, told):
+        fresh = replace(fresh, since=told)
+    same_route = old is not None and _route(old) == _route(new)
+    moved = []
+    unmoved = []
+    for lot in cargo.lots_of(state, old) if old else ():
+        if lot.scanned or (lot.rides and lot.rides[0].departure < told):
+            flown = tuple(ride.flight for ride in lot.rides)
+            onward = tuple(name for name in new.flights if name not in flown)
+            moved.append(lot if same_route else replace(lot, legs=flown + onward))
+        elif same_route:
+            unmoved.append(replace(fresh, ulds=lot.ulds, legs=lot.legs))
+    if new.keep_together and len(unmoved) == 1:
+        fresh = replace(fresh, legs=unmoved[0].legs)
+    lots = []
+    left = new.ulds
+    for lot in (*moved, *unmoved, fresh):
+        lots.append(replace(lot, ulds=min(lot.ulds, left)))
+        left -= lots[-1].ulds
+    cargo.set_lots(state, new, lots)
+    cargo.carry(state, new, told)
+
+
+def _route(order: Order) -> tuple[object, ...]:
+    return order.origin, order.destination, order.flights
+
+
+def _has_gone(state: State, legs: tuple[str, ...], time: datetime) -> bool:
+    return any((move := state.movements.get(name)) and move.departure < time for name in legs)
+
+
+def parts_of(state: State, name: str) -> list[str]:
+    """An order, or the lots that it was loaded as."""
+    return sorted(state.orders.naming("orders", name) | ({name} & state.orders.rows.keys()))
+
+
+def locate(state: State, event: Event, stamp: Stamp) -> None:
+    apply_scan(state, event.data)
+
+
+def apply_scan(state: State, scan: Located) -> None:
+    state.need("airports", scan.airport)
+    orders = [state.orders[name].record for name in parts_of(state, scan.order)]
+    if not orders:
+        raise UnknownError("orders", scan.order)
+    if scan.ulds > (total := sum(order.ulds for order in orders)):
+        raise InputError(
+            f"ulds: {scan.ulds} are found, but {quote(scan.order)} has {total}. "
+            "Correct the scan, or the order first"
+        )
+    lots = [(order, lot) for order in orders for lot in cargo.lots_of(state, order)]
+    after: dict[str, list[Lot]] = {order.id: [] for order in orders}
+    left = scan.ulds
+    for order, lot in sorted(lots, key=lambda pair: _likelihood(pair[0], pair[1], scan)):
+        ulds = 0 if lot.scanned and lot.scanned > scan.at else min(left, lot.ulds)
+        left -= ulds
+        found = _found(state, lot, scan)
+        after[order.id] += replace(lot, ulds=lot.ulds - ulds), replace(found, ulds=ulds)
+        if ulds and replace(found, scanned=lot.scanned) != lot:
+            state.heard_news()
+    for order in orders:
+        cargo.set_lots(state, order, after[order.id])
+        cargo.carry(state, order, scan.at)
+
+
+def place_at(lot: Lot, time: datetime) -> str | None:
+    """None if it was in the air."""
+    rides = [ride for ride in lot.rides if ride.departure <= time]
+    if not rides:
+        return lot.airport
+    return rides[-1].airport if rides[-1].arrival <= time else None
+
+
+def _likelihood(order: Order, lot: Lot, scan: Located) -> tuple[bool, ...]:
+    """A scan does not say which ULDs it saw. Those that sort first are taken to be meant."""
+    return (
+        place_at(lot, scan.at) != scan.airport,
+        lot.scanned is not None,
+        not any(scan.airport in (ride.origin, ride.airport) for ride in lot.rides),
+        lot.place == order.destination,
+    )
+
+
+def _found(state: State, lot: Lot, scan: Located) -> Lot:
+    if place_at(lot, scan.at) == scan.airport:
+        has_left_since = bool(lot.rides) and lot.rides[-1].departure > scan.at
+        if has_left_since or cargo.aboard(state, lot):
+            return lot
+        if cargo.can_transfer(state, lot) and cargo.ready_at(state, lot) <= scan.at:
+            return replace(lot, scanned=scan.at)
+    after = scan.at + _JUST_AFTER
+    since = after if _has_gone(state, lot.legs, after) else None
+    return Lot(lot.ulds, scan.airport, scan.at, lot.legs, scanned=scan.at, since=since)

@@ -1,0 +1,222 @@
+"""The live state as an ordinary problem."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from itertools import count
+from typing import Any, NamedTuple
+
+from tailswap_daemon.events.rounding import MINUTE
+from tailswap_daemon.live.operations import cargo
+from tailswap_daemon.live.operations.permission import slots_used
+from tailswap_daemon.live.operations.whereabouts import position
+from tailswap_daemon.live.store.rows import Lot
+from tailswap_daemon.live.store.state import State
+from tailswap_daemon.live.store.tables import Table
+from tailswap_solver import (
+    Aircraft,
+    AircraftUnavailable,
+    AirportRestricted,
+    Disruption,
+    Flight,
+    InForce,
+    Order,
+    Problem,
+)
+from tailswap_solver.internal import MAX_COST, MAX_NAME_LENGTH
+
+_FOR_GOOD = timedelta(days=60)
+
+
+class Source(NamedTuple):
+    """What one order of the problem stands for."""
+
+    order: str
+    lots: tuple[int, ...]
+    """Places in the order's lots. There are several if they differ only in their past."""
+    last_flight: str | None
+    missed: tuple[str, ...]
+    """Legs that have gone without it, if they leave it with none."""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    problem: Problem
+    sources: dict[str, Source]
+
+
+def snapshot(state: State) -> Snapshot:
+    if state.now not in state.cache:
+        state.cache.clear()
+        state.cache[state.now] = _snapshot(state)
+    found: Snapshot = state.cache[state.now]
+    return found
+
+
+def unused_name(name: str, *taken: Any) -> str:
+    """The name, or failing that the name with the first number that frees it."""
+    numbered = (f"{name[: MAX_NAME_LENGTH - 10]}~{number}" for number in count(2))
+    while len(name) > MAX_NAME_LENGTH or any(name in names for names in taken):
+        name = next(numbered)
+    return name
+
+
+def _records(table: Table[Any]) -> tuple[Any, ...]:
+    return tuple(table[key].record for key in sorted(table.rows))
+
+
+def _snapshot(state: State) -> Snapshot:
+    now = state.now
+    pending = [flight for flight in _records(state.flights) if state.is_pending(flight.id)]
+    pending.sort(key=lambda flight: flight.departure)
+    tails = _tails(state, pending)
+    sources: dict[str, Source] = {}
+    orders = [
+        lot for order in _records(state.orders) for lot in _lots(state, order, tails, sources)
+    ]
+    # Every row was validated on its way in, and the fuzzer validates what this puts together.
+    problem = Problem.model_construct(
+        now=now,
+        costs=state.costs,
+        rules=state.rules,
+        airports=_records(state.airports),
+        fleets=_records(state.fleets),
+        aircraft=tuple(_aircraft(state, tail) for tail in sorted(tails)),
+        flights=tuple(_flights(state, pending, tails)),
+        orders=tuple(orders),
+        disruptions=tuple(_disruptions(state, tails)),
+        maintenance=tuple(
+            visit
+            for visit in _records(state.maintenance)
+            if visit.end > now and visit.aircraft in tails
+        ),
+        end_positions=_records(state.end_positions),
+        ferry_routes=_records(state.ferry_routes),
+        partner_legs=tuple(leg for leg in _records(state.partner_legs) if state.is_pending(leg.id)),
+    )
+    return Snapshot(problem, sources)
+
+
+def _tails(state: State, pending: list[Flight]) -> set[str]:
+    """A removed aircraft is shown, grounded, for as long as a flight names it."""
+    tails = {tail for tail in state.aircraft.rows if not state.gone_from("aircraft", tail)}
+    if len(tails) < len(state.aircraft):
+        for flight in pending:
+            lock = state.lock_on(flight.id)
+            tails.update(
+                filter(None, (state.in_force(flight).aircraft, lock.aircraft if lock else None))
+            )
+    return tails
+
+
+def _aircraft(state: State, tail: str) -> Aircraft:
+    place = position(state, tail)._asdict()
+    del place["flight"]
+    return state.aircraft[tail].record.model_copy(update=place)
+
+
+def _flights(state: State, pending: list[Flight], tails: set[str]) -> Iterator[Flight]:
+    late_until = state.now + state.policy.late_swap_minutes * MINUTE
+    all_in_force = state.head.accepted or state.costs.flight_retime > 0
+    for flight in pending:
+        in_force = state.in_force(flight)
+        departure = in_force.departure
+        changes = dict[str, Any]()
+        if all_in_force or flight.id in state.assignments:
+            changes["aircraft"] = in_force.aircraft
+            changes["in_force"] = InForce(departure=departure, cancelled=not departure or None)
+        if departure and departure <= late_until:
+            price = state.costs.aircraft_swap if flight.swap_cost is None else flight.swap_cost
+            changes["swap_cost"] = min(price * state.policy.late_swap_factor, MAX_COST)
+        if lock := state.lock_on(flight.id):
+            changes["lock"] = lock
+        if not tails.issuperset(flight.banned_aircraft):
+            changes["banned_aircraft"] = tuple(filter(tails.__contains__, flight.banned_aircraft))
+        yield flight.model_copy(update=changes) if changes else flight
+
+
+def _lots(
+    state: State, order: Order, tails: set[str], sources: dict[str, Source]
+) -> Iterator[Order]:
+    """One order for each lot that has not reached its destination, noted in `sources`."""
+    lots = cargo.lots_of(state, order)
+    if (
+        order.id not in state.lots
+        and not order.aboard
+        and all(map(state.is_pending, order.flights))
+    ):
+        sources[order.id] = Source(order.id, (0,), None, ())
+        yield order
+        return
+    alike: dict[tuple[Any, ...], list[int]] = {}
+    for index, lot in enumerate(lots):
+        if lot.place != order.destination:
+            fields = tuple(_fields(state, lot, tails).items())
+            alike.setdefault((fields, lot.last_flight, _missed(state, lot)), []).append(index)
+    for number, ((fields, last_flight, missed), places) in enumerate(alike.items(), 1):
+        changes = dict(fields, ulds=sum(lots[index].ulds for index in places))
+        name = order.id
+        if len(alike) > 1:
+            name = unused_name(f"{order.id}#{number}", state.orders, sources)
+        if changes["ulds"] != order.ulds or last_flight or changes["origin"] != order.origin:
+            changes |= {"id": name, "part_of": order.part_of or order.id}
+        sources[name] = Source(order.id, tuple(places), last_flight, missed)
+        yield order.model_copy(update=changes)
+
+
+def _fields(state: State, lot: Lot, tails: set[str]) -> dict[str, Any]:
+    tail = cargo.aboard(state, lot)
+    ready = cargo.ready_at(state, lot)
+    fields = {
+        "origin": lot.place,
+        "ready_at": ready,
+        "flights": tuple(filter(state.is_pending, lot.legs)),
+        "aboard": tail if tail in tails else None,
+    }
+    if not fields["aboard"] and not cargo.can_transfer(state, lot):
+        trucks = state.partner_legs.naming("airports", lot.place)
+        if not any(map(state.is_pending, trucks)):
+            # Set down at an outstation, it may join no flight. A deadline is how to say so.
+            fields["deadline"] = lot.rides[-1].arrival if lot.rides else state.head.opened
+    return fields
+
+
+def _missed(state: State, lot: Lot) -> tuple[str, ...]:
+    if any(map(state.is_pending, lot.legs)):
+        return ()
+    flown = {ride.flight for ride in lot.rides}
+    return tuple(name for name in lot.legs if name not in flown)
+
+
+def _disruptions(state: State, tails: set[str]) -> Iterator[Disruption]:
+    taken = set(state.disruptions.rows)
+
+    def named(name: str) -> str:
+        taken.add(name := unused_name(name, taken))
+        return name
+
+    for trouble in _records(state.disruptions):
+        flight = vars(trouble).get("flight")
+        tail = vars(trouble).get("aircraft")
+        if (flight is None or state.is_pending(flight)) and (tail is None or tail in tails):
+            yield trouble
+        if isinstance(trouble, AirportRestricted):
+            for rest in _slots_left(state, trouble):
+                yield trouble.model_copy(update=rest | {"id": named(f"{trouble.id}/left")})
+    for tail in sorted(tails):
+        if state.gone_from("aircraft", tail):
+            name = named(f"removal of {tail}")
+            now = state.now
+            yield AircraftUnavailable(id=name, aircraft=tail, start=now, end=now + _FOR_GOOD)
+
+
+def _slots_left(state: State, limit: AirportRestricted) -> Iterator[dict[str, Any]]:
+    """Flights that have left are not in the problem, but they use up the periods' movements."""
+    for kind in ("departures", "arrivals"):
+        if (allowed := getattr(limit, kind)) is not None:
+            for start, used in sorted(Counter(slots_used(state, limit, kind)).items()):
+                end = min(start + limit.period_minutes * MINUTE, limit.end)
+                if end > state.now:
+                    rates = {"departures": None, "arrivals": None, kind: max(0, allowed - used)}
+                    yield {"start": start, "end": end, **rates}

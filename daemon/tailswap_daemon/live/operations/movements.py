@@ -1,0 +1,226 @@
+"""Flights leave: by presumption when their time passes, or by report, which overrides it."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import takewhile
+
+from tailswap_daemon.events import Event
+from tailswap_daemon.events.inputs import Arrived, Departed, Estimated, Returned
+from tailswap_daemon.live.operations import cargo, permission
+from tailswap_daemon.live.operations.whereabouts import flown_by, turn
+from tailswap_daemon.live.store.history import note, when
+from tailswap_daemon.live.store.rows import Hold, Movement, Stamp
+from tailswap_daemon.live.store.state import State, UnknownError
+from tailswap_solver import Flight, InputError, PartnerLeg
+from tailswap_solver.internal import quote
+
+_FURTHEST_REPORT = timedelta(days=7)
+
+
+def planned(state: State, flight: Flight, departure: datetime) -> Movement:
+    tail = state.in_force(flight).aircraft
+    arrival = departure + (flight.arrival - flight.departure)
+    return Movement(flight.id, tail, flight.origin, flight.destination, departure, arrival)
+
+
+def presume(state: State, flight: Flight, departure: datetime) -> None:
+    move = planned(state, flight, departure)
+    if hold := next(permission.objections(state, flight, move), None):
+        state.holds.put(flight.id, hold)
+        state.stirred = True
+    else:
+        record(state, flight.id, move)
+
+
+def presume_partner(state: State, leg: PartnerLeg) -> None:
+    truck = leg.mode == "truck"
+    move = Movement(leg.id, None, leg.origin, leg.destination, leg.departure, leg.arrival, truck)
+    reasons = [hold.reason for hold in permission.disrupted(state, move)]
+    if state.head.opened and leg.departure < state.head.opened:
+        reasons.append("it had left when the schedule was loaded")
+    if not truck:
+        reasons += permission.curfews(state, leg.origin, leg.departure)
+        reasons += permission.curfews(state, leg.destination, leg.arrival)
+    if reasons:
+        state.holds.put(leg.id, Hold(reasons[0], lapsed=True))
+    else:
+        record(state, leg.id, move)
+
+
+def unwind(state: State, leg: str) -> None:
+    """Put a leg back on the ground, with its tail's presumed flights after it.
+
+    Their times have passed, so the clock will presume each again if the rules still allow it.
+    """
+    move = state.movements[leg]
+    flown = flown_by(state, move.aircraft) if move.aircraft else []
+    later = (each for each in flown if each.departure > move.departure)
+    for each in reversed([move, *takewhile(lambda each: each.presumed, later)]):
+        record(state, each.flight, None)
+
+
+def bring_back(state: State, tail: str, airport: str, before: datetime) -> None:
+    """A tail is known to be at an airport. Undo the presumed flights that took it away."""
+    flown = [each for each in flown_by(state, tail) if each.departure < before]
+    if flown and flown[-1].airport != airport:
+        for each in takewhile(lambda each: each.presumed, reversed(flown)):
+            if each.origin == airport:
+                unwind(state, each.flight)
+                return
+
+
+def record(state: State, leg: str, move: Movement | None) -> None:
+    old = state.movements.get(leg)
+    state.movements.put(leg, move)
+    state.holds.put(leg, None)
+    if old and move and old.course == move.course:
+        return
+    cargo.reload(state, leg, old, move)
+    if move and move.aircraft:
+        look_again(state, move.aircraft, move.departure)
+
+
+def look_again(state: State, tail: str, after: datetime) -> None:
+    """Flights that were held only for want of this tail may have had it after all."""
+    for name in sorted(state.holds.naming("aircraft", tail)):
+        departure = state.in_force(state.flights[name].record).departure
+        if departure and departure >= after:
+            state.holds.put(name, None)
+
+
+def departed(state: State, event: Event, stamp: Stamp) -> None:
+    report: Departed = event.data
+    flight = _reported_flight(state, report.flight, report.at)
+    old = state.movements.get(flight.id)
+    if _returned_since(state, flight, stamp) or (old and old.left and old.left > stamp):
+        return
+    move = planned(state, flight, report.at)
+    if report.aircraft:
+        state.need("aircraft", report.aircraft)
+    move = replace(move, aircraft=report.aircraft or move.aircraft, left=stamp)
+    if report.estimated_arrival:
+        move = replace(move, arrival=report.estimated_arrival)
+    if old and (old.landed or _estimate_stands(old, report, stamp)):
+        move = replace(old, aircraft=move.aircraft, departure=move.departure, left=stamp)
+    _report(state, event, flight, replace(move, timed=bool(report.estimated_arrival)))
+
+
+def _returned_since(state: State, flight: Flight, stamp: Stamp) -> bool:
+    return (state.returns.get(flight.id) or stamp) > stamp
+
+
+def _estimate_stands(old: Movement, report: Departed, stamp: Stamp) -> bool:
+    if not old.estimated or old.arrival <= report.at:
+        return False
+    return old.estimated > stamp or not report.estimated_arrival
+
+
+def estimated(state: State, event: Event, stamp: Stamp) -> None:
+    report: Estimated = event.data
+    flight = _reported_flight(state, report.flight, report.estimated_arrival)
+    if report.airport:
+        state.need("airports", report.airport)
+    if _returned_since(state, flight, stamp):
+        return
+    if (old := state.movements.get(flight.id)) is None:
+        raise UnknownError("movements", flight.id, f"{quote(flight.id)} has not left")
+    # A later report of the departure says nothing against it, unless it has an arrival of its own.
+    left = old.left if old.timed or report.estimated_arrival <= old.departure else None
+    if not old.landed and all(earlier < stamp for earlier in (left, old.estimated) if earlier):
+        airport = report.airport or old.airport
+        arrival = report.estimated_arrival
+        _report(
+            state, event, flight, replace(old, airport=airport, arrival=arrival, estimated=stamp)
+        )
+
+
+def arrived(state: State, event: Event, stamp: Stamp) -> None:
+    report: Arrived = event.data
+    flight = _reported_flight(state, report.flight, report.at)
+    if report.airport:
+        state.need("airports", report.airport)
+    old = state.movements.get(flight.id)
+    if old and old.landed and old.landed > stamp:
+        return
+    if old is None or not old.left:
+        due = old.departure if old else state.in_force(flight).departure or flight.departure
+        latest = report.at - (flight.arrival - flight.departure)
+        departure = latest if due >= report.at else due if old else max(due, latest)
+        old = planned(state, flight, departure)
+    airport = report.airport or flight.destination
+    _report(state, event, flight, replace(old, airport=airport, arrival=report.at, landed=stamp))
+
+
+def returned(state: State, event: Event, stamp: Stamp) -> None:
+    report: Returned = event.data
+    flight = _reported_flight(state, report.flight, report.at)
+    if _returned_since(state, flight, stamp):
+        return
+    if old := state.movements.get(flight.id):
+        if any(later > stamp for later in (old.left, old.landed) if later):
+            return
+        if old.landed:
+            raise InputError(f"{quote(flight.id)} has landed at {old.airport}. Check the flight")
+        unwind(state, flight.id)
+        state.heard_news()
+    keep_on_stand(state, flight, report.at, stamp)
+
+
+def keep_on_stand(state: State, flight: Flight, at: datetime, stamp: Stamp) -> None:
+    state.returns.put(flight.id, stamp)
+    departure = state.in_force(flight).departure
+    if departure and departure < at:
+        state.holds.put(flight.id, Hold("it returned to its stand"))
+
+
+def _reported_flight(state: State, name: str, time: datetime) -> Flight:
+    gone = state.gone_from("flights", name)
+    if gone and gone.finished:
+        hours = state.policy.finished_hours
+        raise InputError(f"{quote(name)} finished over {hours} hours ago, and can no longer change")
+    flight: Flight = state.need("flights", name)
+    if abs(time - flight.departure) > _FURTHEST_REPORT + (
+        state.last_chance(flight) - flight.departure
+    ):
+        raise InputError(
+            f"{when(time)} is over 7 days from the time of {quote(name)}. Check the date"
+        )
+    return flight
+
+
+def _report(state: State, event: Event, flight: Flight, move: Movement) -> None:
+    if move.arrival <= move.departure:
+        raise InputError(
+            f"{quote(flight.id)} would land at {when(move.arrival)}, which is not after it left, "
+            f"at {when(move.departure)}. Check the date and the offset"
+        )
+    old = state.movements.get(flight.id)
+    due = state.in_force(flight).departure
+    foreseen = old or (due and planned(state, flight, due))
+    is_news = not foreseen or foreseen.course != move.course or flight.id in state.holds
+    if is_news or (not old and next(permission.objections(state, flight, move), None)):
+        state.heard_news()
+    if old and old.aircraft != move.aircraft:
+        unwind(state, flight.id)
+    if move.airport != (old.airport if old else flight.destination):
+        note(state, "flight.diverted", f"{flight.id} goes to {move.airport}", event)
+    record(state, flight.id, move)
+    _make_room(state, move)
+
+
+def _make_room(state: State, move: Movement) -> None:
+    """Undo the presumed flights of a tail that a report of one of its flights rules out."""
+    tail = move.aircraft
+    assert tail
+    bring_back(state, tail, move.origin, move.departure)
+    for each in flown_by(state, tail):
+        if each.presumed and each.departure >= move.departure:
+            flight = state.flights[each.flight].record
+            if each.origin != move.airport or each.departure < move.arrival + turn(
+                state, tail, flight
+            ):
+                unwind(state, each.flight)
+                state.heard_news()
+            return
+        if each.departure > move.departure:
+            return

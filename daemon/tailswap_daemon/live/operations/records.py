@@ -1,0 +1,238 @@
+"""Versions of the published records: which one wins, and what it does to the day so far."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from operator import attrgetter
+from typing import Any
+
+from tailswap_daemon.live.operations import consignments, movements
+from tailswap_daemon.live.operations.permission import stopped_by
+from tailswap_daemon.live.store.history import when
+from tailswap_daemon.live.store.rows import Assignment, Gone, Locking, Stamp, Version
+from tailswap_daemon.live.store.state import State, UnknownError
+from tailswap_solver import Aircraft, Flight, InputError, Order, PartnerLeg
+from tailswap_solver.internal import KEYS, MAX_HORIZON, MAX_RECORDS, REFERENCES, names_in, quote
+
+LEGS = ("flights", "partner_legs")
+
+_LIMITS = {"fleets": 200, "disruptions": MAX_RECORDS // 2, "aircraft": MAX_RECORDS // 4}
+_ANOTHER_DAY = timedelta(hours=20)
+_COURSE = attrgetter("origin", "destination", "departure", "arrival", "aircraft")
+
+
+class FinishedError(InputError):
+    """The record is that of a flight that has left, or of an order that was delivered."""
+
+
+def key_of(table: str, record: object) -> str:
+    # No name holds a tab, so two routes cannot share a key.
+    return "\t".join(getattr(record, field) for field in KEYS.get(table, ("id",)))
+
+
+def upsert(state: State, table: str, record: Any, stamp: Stamp) -> None:
+    name = key_of(table, record)
+    old = state.table(table).get(name)
+    gone = state.gone_from(table, name)
+    if (old and old.stamp > stamp) or (gone and gone.stamp > stamp):
+        return
+    _check_names(state, table, record)
+    if old is None:
+        check_room(state, table, len(state.table(table)) + 1)
+    if gone and gone.finished and _start_of(record) <= gone.stamp.time:
+        raise FinishedError(f"{quote(name)} is finished. Give a new record an id of its own")
+    if isinstance(record, Flight):
+        _put_flight(state, record, stamp)
+    else:
+        state.table(table).put(name, Version(record, stamp))
+        if table in _CONSEQUENCES and (old is None or old.record != record):
+            _CONSEQUENCES[table](state, old and old.record, record, stamp.time)
+    state.gone.put(f"{table}/{name}", None)
+    if gone or old is None or old.record != state.table(table)[name].record:
+        state.heard_news()
+
+
+def remove(state: State, table: str, name: str, stamp: Stamp) -> None:
+    old = state.table(table).get(name)
+    gone = state.gone_from(table, name)
+    if gone:
+        if not gone.finished and gone.stamp < stamp:
+            state.gone.put(f"{table}/{name}", Gone(stamp))
+        return
+    if old is None:
+        raise UnknownError(table, name)
+    if old.stamp > stamp:
+        return
+    if table in LEGS and (move := state.movements.get(name)):
+        if not move.presumed:
+            raise _has_left(state, name)
+        movements.unwind(state, name)
+    if table == "disruptions":
+        _release_holds(state, name, stamp.time)
+    if table == "aircraft":
+        # Its record stays for as long as a flight names it.
+        state.gone.put(f"{table}/{name}", Gone(stamp))
+        for flown in sorted(state.movements.naming(table, name)):
+            if (
+                (move := state.movements.get(flown))
+                and move.presumed
+                and move.departure >= stamp.time
+            ):
+                movements.unwind(state, flown)
+    else:
+        drop(state, table, name, Gone(stamp))
+    state.heard_news()
+
+
+def drop(state: State, table: str, name: str, gone: Gone | None) -> None:
+    """Delete a record and all that hangs on it."""
+    state.table(table).put(name, None)
+    state.gone.put(f"{table}/{name}", gone)
+    if table in LEGS:
+        for each in (state.assignments, state.locks, state.movements, state.holds, state.returns):
+            each.put(name, None)
+        for trouble in list(state.disruptions.naming("flights", name)):
+            drop(state, "disruptions", trouble, Gone(state.disruptions[trouble].stamp))
+    elif table == "orders":
+        state.lots.put(name, None)
+    elif table == "disruptions":
+        state.raised.put(name, None)
+
+
+def check_room(state: State, table: str, count: int) -> None:
+    own = {"flights": state.policy.max_flights, "orders": state.policy.max_orders}
+    limit = own.get(table) or _LIMITS.get(table, MAX_RECORDS)
+    if count > limit:
+        raise InputError(
+            f"{table}: a network holds at most {limit}. Shorten the horizon, or split it"
+        )
+
+
+def _start_of(record: Flight | PartnerLeg | Order) -> datetime:
+    return record.ready_at if isinstance(record, Order) else record.departure
+
+
+def _check_names(state: State, table: str, record: Any) -> None:
+    for field, target in REFERENCES[table].items():
+        for name in names_in(record, field):
+            if table == "orders" and field == "flights":
+                if any(name in state.table(each) or state.gone_from(each, name) for each in LEGS):
+                    continue
+                target = "flights"
+            if name not in state.table(target):
+                owner = f"{table} ({key_of(table, record)})".replace("\t", "-")
+                if (gone := state.gone_from(target, name)) and gone.finished:
+                    raise FinishedError(
+                        f"{owner}: {field}: {quote(name)} is finished. Check the id"
+                    )
+                raise UnknownError(
+                    target, name, f"{owner}: {field}: {quote(name)} is not in {target}"
+                )
+    if table in LEGS:
+        if record.departure - state.now > MAX_HORIZON:
+            raise InputError(
+                f"{table} ({record.id}): departure: is over {MAX_HORIZON.days} days ahead. "
+                "Check the date, or send it later"
+            )
+        if record.id in state.table(LEGS[table == "flights"]):
+            raise InputError(f"id: {quote(record.id)} would be both a flight and a partner's leg")
+
+
+def _has_left(state: State, flight: str) -> FinishedError:
+    left = when(state.movements[flight].departure)
+    return FinishedError(
+        f"{quote(flight)} left at {left}, and a flight that has left cannot change"
+    )
+
+
+def _put_flight(state: State, given: Flight, stamp: Stamp) -> None:
+    """The record holds the published layer. Its lock and its time in force are kept apart."""
+    name = given.id
+    flight = given
+    if given.lock or given.in_force:
+        flight = given.model_copy(update={"lock": None, "in_force": None})
+    old = state.flights.get(name)
+    if old and (old.record != flight or given.in_force):
+        _reopen(state, old.record, flight, stamp, restated=given.in_force is not None)
+    state.flights.put(name, Version(flight, stamp))
+    if given.in_force:
+        state.assignments.put(name, Assignment(given.aircraft, given.in_force.departure))
+        state.heard_news()
+    locking = state.locks.get(name)
+    if given.lock and not (locking and locking.stamp > stamp):
+        state.locks.put(name, Locking(given.lock, stamp))
+        state.heard_news()
+
+
+def _reopen(state: State, old: Flight, new: Flight, stamp: Stamp, restated: bool) -> None:
+    """Take back what was presumed or decided of a flight, where its new record says otherwise."""
+    in_force = state.in_force(old)
+    retimed = new.departure != old.departure
+    if move := state.movements.get(old.id):
+        if new.departure - old.departure >= _ANOTHER_DAY and move.arrival <= stamp.time:
+            raise InputError(f"{quote(old.id)} has been flown. Give each day's flight its own id")
+        if not move.presumed:
+            raise _has_left(state, old.id)
+        if restated or _COURSE(new) != _COURSE(old) or stamp.time <= move.departure:
+            movements.unwind(state, old.id)
+    if retimed or (in_force.departure and stamp.time <= in_force.departure):
+        state.holds.put(old.id, None)
+    if old.id in state.assignments:
+        tail = new.aircraft if new.aircraft != old.aircraft else in_force.aircraft
+        departure = new.departure if retimed and in_force.departure else in_force.departure
+        state.assignments.put(old.id, Assignment(tail, departure))
+
+
+def _after_aircraft(state: State, old: Aircraft | None, new: Aircraft, told: datetime) -> None:
+    if new.arrives_at is None or new.arrives_at <= told:
+        movements.bring_back(state, new.id, new.airport, new.available_at)
+    movements.look_again(state, new.id, told)
+
+
+def _after_order(state: State, old: Order | None, new: Order, told: datetime) -> None:
+    if old is None and not new.part_of and (parts := state.orders.naming("orders", new.id)):
+        lots = ", ".join(sorted(parts)[:10])
+        raise InputError(f"{quote(new.id)} was loaded as the lots {lots}. Change those instead")
+    consignments.rebook(state, old, new, told)
+
+
+def _after_partner_leg(
+    state: State, old: PartnerLeg | None, new: PartnerLeg, told: datetime
+) -> None:
+    if new.id in state.movements:
+        movements.unwind(state, new.id)
+    state.holds.put(new.id, None)
+
+
+def _after_disruption(state: State, old: Any, new: Any, told: datetime) -> None:
+    """A report can show that a flight which was presumed to have left did not."""
+    version = state.disruptions[new.id]
+    if flight := getattr(new, "flight", None):
+        move = state.movements.get(flight)
+        if move and not move.presumed and told > move.departure and stopped_by(version, move):
+            raise _has_left(state, flight)
+        suspects = [flight] if move else []
+    elif tail := getattr(new, "aircraft", None):
+        suspects = list(state.movements.naming("aircraft", tail))
+    else:
+        suspects = list(state.movements.naming("airports", new.airport))
+    moves = (state.movements[name] for name in suspects)
+    for name in sorted(m.flight for m in moves if m.presumed and stopped_by(version, m)):
+        if name in state.movements:
+            movements.unwind(state, name)
+    _release_holds(state, new.id, told)
+
+
+def _release_holds(state: State, disruption: str, told: datetime) -> None:
+    """News of a disruption that came late, but was true before a flight's time, may free it."""
+    for name in sorted(state.holds.naming("disruptions", disruption)):
+        departure = state.in_force(state.flights[name].record).departure
+        if departure and told <= departure:
+            state.holds.put(name, None)
+
+
+_CONSEQUENCES: dict[str, Callable[[State, Any, Any, datetime], None]] = {
+    "aircraft": _after_aircraft,
+    "orders": _after_order,
+    "partner_legs": _after_partner_leg,
+    "disruptions": _after_disruption,
+}

@@ -1,0 +1,105 @@
+"""Once an hour, what is finished leaves the state."""
+
+from datetime import datetime, timedelta
+
+from tailswap_daemon.live.operations import cargo
+from tailswap_daemon.live.operations.records import drop
+from tailswap_daemon.live.store.history import note
+from tailswap_daemon.live.store.rows import Gone, Stamp
+from tailswap_daemon.live.store.state import State
+from tailswap_solver import AircraftUnavailable, Order
+
+_HOUR = timedelta(hours=1)
+
+
+def this_hour(state: State) -> datetime:
+    return state.clock.replace(minute=0, second=0, microsecond=0)
+
+
+def sweep(state: State) -> None:
+    hour = this_hour(state)
+    finished = hour - state.policy.finished_hours * _HOUR
+    forgotten = hour - state.policy.remember_hours * _HOUR
+    for name in sorted(state.orders.rows):
+        order = state.orders[name].record
+        if name in state.lots or order.due_at < hour:
+            _retire_order(state, order, hour)
+    _retire_legs(state, finished)
+    for table in ("disruptions", "maintenance"):
+        for name, version in list(state.table(table).rows.items()):
+            # A grounding that nobody has cleared stays in the controller's sight for longer.
+            cutoff = forgotten if isinstance(version.record, AircraftUnavailable) else finished
+            if getattr(version.record, "end", hour) < cutoff:
+                drop(state, table, name, Gone(Stamp(hour, 0)))
+    _forget(state, forgotten)
+    for stamps in (state.seen, state.clocks):
+        while (oldest := stamps.oldest()) and oldest[1].time < forgotten:
+            stamps.put(oldest[0], None)
+
+
+def _retire_legs(state: State, cutoff: datetime) -> None:
+    landed = [move for move in state.movements.rows.values() if move.arrival < cutoff]
+    for move in sorted(landed, key=lambda move: (move.departure, move.flight)):
+        stand = state.stands.get(move.aircraft or "")
+        if move.aircraft and (stand is None or stand.departure <= move.departure):
+            state.stands.put(move.aircraft, move)
+        _retire_leg(state, move.flight, move.arrival)
+    for name in [name for name, hold in state.holds.rows.items() if hold.lapsed]:
+        flight = state.flights.get(name)
+        end = (
+            state.last_chance(flight.record) if flight else state.partner_legs[name].record.arrival
+        )
+        if end < cutoff:
+            _retire_leg(state, name, end)
+
+
+def _retire_leg(state: State, name: str, end: datetime) -> None:
+    table = "flights" if name in state.flights else "partner_legs"
+    drop(state, table, name, Gone(Stamp(end, 0), finished=True))
+
+
+def _retire_order(state: State, order: Order, hour: datetime) -> None:
+    policy = state.policy
+    told = state.orders[order.id].stamp.time
+    undelivered = 0
+    ends = []
+    for lot in cargo.lots_of(state, order):
+        ends.append(lot.rides[-1].arrival if lot.rides else lot.ready_at)
+        if lot.place == order.destination:
+            kept_until = ends[-1] + policy.finished_hours * _HOUR
+        elif any(map(state.is_pending, lot.legs)):
+            return
+        else:
+            undelivered += lot.ulds
+            kept_until = max(ends[-1], order.due_at, told) + policy.undelivered_hours * _HOUR
+        if kept_until >= hour:
+            return
+    drop(state, "orders", order.id, Gone(Stamp(max(told, *ends), 0), finished=not undelivered))
+    if undelivered:
+        note(
+            state,
+            "order.undelivered",
+            f"{undelivered} ULD of {order.id} never travelled to the end",
+        )
+
+
+def _forget(state: State, cutoff: datetime) -> None:
+    for path in [path for path, gone in state.gone.rows.items() if gone.stamp.time < cutoff]:
+        table, _, name = path.partition("/")
+        if table == "aircraft":
+            if _is_named(state, name):
+                continue
+            for trouble in list(state.disruptions.naming(table, name)):
+                drop(state, "disruptions", trouble, None)
+            state.aircraft.put(name, None)
+            state.stands.put(name, None)
+        state.gone.put(path, None)
+
+
+def _is_named(state: State, tail: str) -> bool:
+    flights = (version.record for version in state.flights.rows.values())
+    return bool(
+        state.movements.naming("aircraft", tail)
+        or state.locks.naming("aircraft", tail)
+        or any(tail in (each.aircraft, state.in_force(each).aircraft) for each in flights)
+    )

@@ -1,0 +1,49 @@
+"""Where each aircraft is, from its record and the flights that it has flown since."""
+
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from tailswap_daemon.events.rounding import MINUTE
+from tailswap_daemon.live.store.rows import Movement
+from tailswap_daemon.live.store.state import State
+from tailswap_solver import Fleet, Flight
+
+
+class Position(NamedTuple):
+    airport: str
+    available_at: datetime
+    arrives_at: datetime | None
+    flight: str | None
+    """The one that brought it, if it is still where that took it."""
+
+
+def flown_by(state: State, tail: str) -> list[Movement]:
+    """In order, without the flights that have left the state."""
+    flown = (state.movements[name] for name in state.movements.naming("aircraft", tail))
+    return sorted(flown, key=lambda movement: (movement.departure, movement.flight))
+
+
+def position(state: State, tail: str, before: datetime | None = None) -> Position:
+    """After all of its flights, or after those that left before a time."""
+    version = state.aircraft[tail]
+    record = version.record
+    told = version.stamp.time
+    flown = [each for each in flown_by(state, tail) if before is None or each.departure < before]
+    last = flown[-1] if flown else state.stands.get(tail)
+    if last is None:
+        return Position(record.airport, record.available_at, record.arrives_at, None)
+    # A record counts if it speaks of a time after the flight, and was sent after that began.
+    is_newer = record.available_at > last.departure and told > last.departure
+    if is_newer and told >= last.arrival and record.airport != last.airport:
+        return Position(record.airport, record.available_at, record.arrives_at, None)
+    available = max(last.arrival, record.available_at) if is_newer else last.arrival
+    return Position(last.airport, available, last.arrival, last.flight)
+
+
+def fleet_of(state: State, tail: str) -> Fleet:
+    return state.fleets[state.aircraft[tail].record.type].record
+
+
+def turn(state: State, tail: str, flight: Flight) -> timedelta:
+    extra = flight.extra_turn_minutes + state.airports[flight.origin].record.extra_turn_minutes
+    return (fleet_of(state, tail).turn_minutes + extra) * MINUTE

@@ -1,0 +1,187 @@
+"""A plan as its differences from the plan in force, which can be laid over a later state."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from tailswap_daemon.advice import plan_in_force
+from tailswap_daemon.live.operations import cargo
+from tailswap_daemon.live.operations.export import Snapshot, snapshot, unused_name
+from tailswap_daemon.live.store.history import when
+from tailswap_daemon.live.store.rows import Assignment, Choice, Lot, Share, Stamp, Version
+from tailswap_daemon.live.store.state import State
+from tailswap_solver import Flight, Itinerary, Order, Plan, PlannedFerry, PlannedOrder
+
+_Routes = Counter[tuple[str, ...]]
+"""ULDs by itinerary. The empty one is for those offloaded."""
+
+
+def choice_of(seen: Snapshot, plan: Plan) -> Choice:
+    """`plan` has passed the checker for this snapshot."""
+    in_force = {row.id: row for row in plan_in_force(seen.problem).flights}
+    flights = tuple(
+        row
+        for row in plan.flights
+        if row != in_force[row.id] and not (row.cancelled and in_force[row.id].cancelled)
+    )
+    orders = {order.id: order for order in seen.problem.orders}
+    shares = []
+    for row in plan.orders:
+        order = orders[row.id]
+        source = seen.sources[row.id]
+        routes = _routes(row)
+        if source.missed or routes.keys() - {order.flights}:
+            shares += [
+                Share(source.order, row.id, ulds, order.origin, source.last_flight, legs)
+                for legs, ulds in sorted(routes.items())
+            ]
+    return Choice(flights, plan.ferries, tuple(shares))
+
+
+def _routes(row: PlannedOrder) -> _Routes:
+    routes: _Routes = Counter({(): row.cancelled_ulds})
+    for itinerary in row.itineraries:
+        routes[itinerary.flights] += itinerary.ulds
+    return +routes
+
+
+def overtaken(state: State, choice: Choice) -> Iterator[str]:
+    """The ways in which flights have already gone otherwise than the choice has them."""
+    for row in choice.flights:
+        if move := state.movements.get(row.id):
+            if row.aircraft != move.aircraft or not row.departure or row.departure > move.departure:
+                yield f"{row.id} left at {when(move.departure)} with {move.aircraft}"
+        elif not row.cancelled and not state.is_pending(row.id) and row.id in state.flights:
+            yield f"{row.id} counts as cancelled, since its longest delay has run out"
+    for share in choice.shares:
+        if version := state.orders.get(share.order):
+            lots = cargo.lots_of(state, version.record)
+            ridden = {ride.flight for lot in lots for ride in lot.rides}
+            for leg in share.legs:
+                if leg in state.movements and leg not in ridden:
+                    yield f"{leg} has left without {share.order}"
+
+
+def plan_for(state: State, choice: Choice) -> Plan:
+    """The plan in force with the choice laid over it, unchecked."""
+    present = snapshot(state)
+    base = plan_in_force(present.problem)
+    flights = {row.id: row for row in base.flights}
+    blocks = {flight.id: flight.arrival - flight.departure for flight in present.problem.flights}
+    for row in choice.flights:
+        if row.id in flights:
+            arrival = row.departure and row.departure + blocks[row.id]
+            flights[row.id] = row.model_copy(update={"arrival": arrival})
+    shares = defaultdict(list)
+    lots = defaultdict(list)
+    for share in choice.shares:
+        shares[share.order].append(_brought_forward(state, share))
+    for order in present.problem.orders:
+        lots[present.sources[order.id].order].append(order)
+    orders = {row.id: row for row in base.orders}
+    for name, wanted in shares.items():
+        orders |= {row.id: row for row in _matched(present, lots[name], wanted)}
+    return base.model_copy(
+        update={
+            "flights": tuple(flights.values()),
+            "orders": tuple(orders.values()),
+            "ferries": choice.ferries,
+        }
+    )
+
+
+def _brought_forward(state: State, share: Share) -> Share:
+    """The share, had it taken those of its legs that have left."""
+    while share.legs and (move := state.movements.get(share.legs[0])):
+        share = replace(share, airport=move.airport, last_flight=move.flight, legs=share.legs[1:])
+    return share
+
+
+def _matched(present: Snapshot, lots: list[Order], shares: list[Share]) -> Iterator[PlannedOrder]:
+    """Give each share to the lot that is most surely the same ULDs."""
+
+    def doubt(lot: Order, share: Share) -> tuple[bool, bool, bool]:
+        elsewhere = lot.origin != share.airport
+        other_flight = present.sources[lot.id].last_flight != share.last_flight
+        return elsewhere, other_flight, lot.id != share.lot
+
+    pairs = sorted(
+        (doubt(lot, share), i, j)
+        for i, lot in enumerate(lots)
+        for j, share in enumerate(shares)
+        if lot.origin == share.airport or (not share.legs and lot.id == share.lot)
+    )
+    free = [lot.ulds for lot in lots]
+    wanted = [share.ulds for share in shares]
+    routes: list[_Routes] = [Counter() for _ in lots]
+    for _, i, j in pairs:
+        ulds = min(free[i], wanted[j])
+        routes[i][shares[j].legs] += ulds
+        free[i] -= ulds
+        wanted[j] -= ulds
+    for lot, taken, rest in zip(lots, routes, free, strict=True):
+        taken[lot.flights] += rest
+        ridden = tuple(Itinerary(flights=legs, ulds=n) for legs, n in taken.items() if legs and n)
+        yield PlannedOrder(id=lot.id, itineraries=ridden, cancelled_ulds=taken[()])
+
+
+def with_unused_ferry_names(state: State, plan: Plan) -> Plan:
+    """A plan cannot know the names of legs that have left, since its problem does not show them."""
+    if not plan.ferries:
+        return plan
+    taken = {path.partition("/")[2] for path in state.gone.rows}
+    ferries = []
+    for ferry in plan.ferries:
+        taken.add(name := unused_name(ferry.id, state.flights, state.partner_legs, taken))
+        ferries.append(ferry.model_copy(update={"id": name}))
+    return plan.model_copy(update={"ferries": tuple(ferries)})
+
+
+def put_in_force(state: State, plan: Plan) -> None:
+    """`plan` has passed the checker for the present state, and its ferries' names are unused."""
+    present = snapshot(state)
+    choice = choice_of(present, plan)
+    for row in choice.flights:
+        tail = row.aircraft if not row.cancelled else None
+        tail = tail or state.in_force(state.flights[row.id].record).aircraft
+        state.assignments.put(row.id, Assignment(tail, None if row.cancelled else row.departure))
+        state.holds.put(row.id, None)
+    for ferry in choice.ferries:
+        _add_ferry(state, present, ferry)
+    shares = defaultdict(list)
+    for share in choice.shares:
+        shares[share.order].append(share)
+    for name, decided in shares.items():
+        _replan(state, present, state.orders[name].record, decided)
+    state.head.accepted = True
+    state.cache.clear()
+    state.version += 1
+
+
+def _replan(state: State, present: Snapshot, order: Order, shares: list[Share]) -> None:
+    lots = list(cargo.lots_of(state, order))
+    planned: list[Lot] = []
+    for share in shares:
+        left = share.ulds
+        for index in present.sources[share.lot].lots:
+            lot = lots[index]
+            ulds = min(left, lot.ulds)
+            flown = tuple(ride.flight for ride in lot.rides)
+            planned.append(replace(lot, ulds=ulds, legs=flown + share.legs))
+            lots[index] = replace(lot, ulds=lot.ulds - ulds)
+            left -= ulds
+    cargo.set_lots(state, order, lots + planned)
+
+
+def _add_ferry(state: State, present: Snapshot, ferry: PlannedFerry) -> None:
+    """It becomes a flight that costs nothing to drop, and its route's price to fly."""
+    ends = ferry.origin, ferry.destination
+    route = next(r for r in present.problem.ferry_options() if (r.origin, r.destination) == ends)
+    flight = Flight(
+        **ferry.model_dump(),
+        types=route.types,
+        ferry=True,
+        ferry_cost=route.cost,
+        cancel_cost=0.0,
+    )
+    state.flights.put(flight.id, Version(flight, Stamp(state.clock, state.head.inputs)))

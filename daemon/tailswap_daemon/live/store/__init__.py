@@ -1,0 +1,1 @@
+"""What one network remembers: its rows, the tables that hold them, and its history."""

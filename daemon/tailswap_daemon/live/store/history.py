@@ -1,0 +1,86 @@
+"""The shift's history, for handover."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from tailswap_daemon.events import Event, Rejection
+from tailswap_daemon.events.outputs import shorten
+from tailswap_daemon.live.store.rows import Entry
+from tailswap_daemon.live.store.state import State
+
+KEPT = 500
+KEPT_FOR = timedelta(hours=48)
+_LONGEST_TEXT = 400
+
+# A feed sends these by the thousand, and they would push the decisions out.
+_ROUTINE = {"clock.ticked", "order.upserted", "flight.departed", "flight.arrived"}
+_ROUTINE |= {"flight.estimated", "message.received"}
+
+_DISRUPTIONS = {
+    "airport_closed": "{airport} closed from {start} until {end}",
+    "airport_restricted": "{airport} restricted from {start} until {end}",
+    "aircraft_unavailable": "{aircraft} grounded from {start} until {end}",
+    "flight_delayed": "{flight} cannot leave before {earliest_departure}",
+    "flight_cancelled": "{flight} reported cancelled",
+}
+_WORDS = {
+    "disruption.cleared": "{id} cleared",
+    "flight.departed": "{flight} left at {at}",
+    "flight.estimated": "{flight} expected at {estimated_arrival}",
+    "flight.arrived": "{flight} landed at {at}",
+    "flight.returned": "{flight} returned to its stand at {at}",
+    "cargo.located": "{ulds} ULD of {order} found at {airport}",
+    "lock.released": "{flight} unlocked",
+    "solve.requested": "A proposal was asked for",
+    "clock.ticked": "The clock was moved on",
+    "message.received": "{text}",
+}
+
+
+def when(time: datetime) -> str:
+    return f"{time:%d %b %H:%M}Z"
+
+
+def note(state: State, type: str, text: str, about: Event | Rejection | None = None) -> None:
+    source, id = (about.source, about.id) if about else (None, None)
+    actor = about.actor if isinstance(about, Event) else None
+    state.head.entries += 1
+    entry = Entry(state.clock, type, shorten(text, _LONGEST_TEXT), source, id, actor)
+    state.history.put(f"{state.head.entries:012}", entry)
+    state.history.put(f"{state.head.entries - KEPT:012}", None)
+    while state.history[oldest := min(state.history.rows)].time < state.clock - KEPT_FOR:
+        state.history.put(oldest, None)
+
+
+def note_input(state: State, event: Event) -> None:
+    """A decision is left out, since its answer is noted."""
+    codes = getattr(event.data, "delay_codes", ())
+    if event.type.startswith("plan.") or (event.type in _ROUTINE and not (event.actor or codes)):
+        return
+    text = _describe(event.type, event.data)
+    note(state, event.type, f"{text} (delay {', '.join(codes)})" if codes else text, event)
+
+
+def _describe(type: str, data: Any) -> str:
+    fields: dict[str, Any] = {
+        name: when(value) if isinstance(value, datetime) else value
+        for name, value in vars(data).items()
+        if value is not None
+    }
+    thing, _, verb = type.replace("_", " ").partition(".")
+    if type in _WORDS:
+        return _WORDS[type].format_map(fields)
+    if type == "disruption.reported":
+        return f"{_DISRUPTIONS[data.type].format_map(fields)} ({data.id})"
+    if thing == "schedule":
+        return f"Schedule {verb}: {len(data.flights)} flights, {len(data.orders)} orders"
+    if thing == "settings":
+        given = (group.model_dump(exclude_unset=True) for group in fields.values())
+        return "Set " + ", ".join(f"{k} to {v}" for group in given for k, v in group.items())
+    if type == "lock.set":
+        fate = {True: "cancelled", False: "flown", None: None}[data.cancelled]
+        terms = filter(None, (fate, data.aircraft, fields.get("departure")))
+        return f"{data.flight} locked: {', '.join(terms)}"
+    name = fields.get("id") or fields.get("code") or fields.get("type")
+    name = name or f"{data.origin}-{data.destination}"
+    return f"{thing.capitalize()} {name} {'entered' if verb == 'upserted' else verb}"

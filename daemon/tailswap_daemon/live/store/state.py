@@ -1,0 +1,289 @@
+"""Everything that one network remembers, and the simplest questions about it."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from tailswap_daemon.events import Output
+from tailswap_daemon.events.rounding import MINUTE, round_up
+from tailswap_daemon.live.policy import Policy
+from tailswap_daemon.live.store.rows import (
+    Assignment,
+    Entry,
+    Gone,
+    Head,
+    Hold,
+    Locking,
+    Lot,
+    Movement,
+    Proposal,
+    Stamp,
+    Version,
+    Waiting,
+)
+from tailswap_daemon.live.store.tables import Link, Store, Table, decode, encode
+from tailswap_daemon.live.store.timers import Timers
+from tailswap_solver import (
+    Aircraft,
+    Airport,
+    Costs,
+    Disruption,
+    EndPosition,
+    FerryRoute,
+    Fleet,
+    Flight,
+    InputError,
+    Lock,
+    Maintenance,
+    Order,
+    PartnerLeg,
+    Rules,
+)
+from tailswap_solver.internal import REFERENCES, quote
+
+_HEAD = "head"
+
+
+class UnknownError(InputError):
+    """The event is about something that may yet arrive."""
+
+    def __init__(self, table: str, name: str, message: str = "") -> None:
+        super().__init__(message or f"{quote(name)} is not in {table}")
+        self.needs = table, name
+
+
+class State:
+    def __init__(self, network: str, policy: Policy) -> None:
+        self.network = network
+        self.policy = policy
+        self.head = Head()
+        self.store = Store()
+        self._saved_head = Head()
+        # These follow from the rows, or matter only until the next restart.
+        self.version = 0
+        self.stirred = False
+        """Something has happened that a solve should look at."""
+        self.on_wall_clock = False
+        self.timers = Timers()
+        self.outputs: list[Output] = []
+        self.cache: dict[object, Any] = {}
+        """For what is worked out from the problem's rows. Emptied when one of them changes."""
+        self._add_published()
+        self._add_progress()
+        self._add_bookkeeping()
+
+    def _add_published(self) -> None:
+        def table(name: str, kind: Any, links: Any = None, on_change: Any = None) -> Table[Any]:
+            return Table(self.store, name, Version[kind], links, on_change or self._changed)
+
+        self.settings: Table[Version[Any]] = table("settings", int | float | None, None, self._set)
+        self.airports: Table[Version[Airport]] = table("airports", Airport)
+        self.fleets: Table[Version[Fleet]] = table("fleets", Fleet)
+        self.aircraft: Table[Version[Aircraft]] = table("aircraft", Aircraft)
+        self.flights: Table[Version[Flight]] = table("flights", Flight, None, self._leg_changed)
+        self.partner_legs: Table[Version[PartnerLeg]] = table(
+            "partner_legs", PartnerLeg, _leg_links, self._leg_changed
+        )
+        self.orders: Table[Version[Order]] = table("orders", Order, _order_links)
+        self.disruptions: Table[Version[Disruption]] = table(
+            "disruptions", Disruption, _disruption_links, self._disruption_changed
+        )
+        self.maintenance: Table[Version[Maintenance]] = table("maintenance", Maintenance)
+        self.end_positions: Table[Version[EndPosition]] = table("end_positions", EndPosition)
+        self.ferry_routes: Table[Version[FerryRoute]] = table("ferry_routes", FerryRoute)
+
+    def _add_progress(self) -> None:
+        store = self.store
+        changed = self._changed
+        leg = self._leg_changed
+        self.gone = Table[Gone](store, "gone", Gone, None, changed)
+        self.assignments = Table[Assignment](store, "assignments", Assignment, None, leg)
+        self.locks = Table[Locking](store, "locks", Locking, _lock_links, changed)
+        self.movements = Table[Movement](store, "movements", Movement, _movement_links, leg)
+        self.holds = Table[Hold](store, "holds", Hold, _hold_links, leg)
+        self.returns = Table[Stamp](store, "returns", Stamp)
+        """For a flight that came back to its stand: older reports are of that attempt."""
+        self.stands = Table[Movement](store, "stands", Movement, None, changed)
+        """For each tail, the last of its flights to have left the state."""
+        self.lots = Table[tuple[Lot, ...]](store, "lots", tuple[Lot, ...], _lot_links, changed)
+        """Only for orders that have moved, or are not planned as booked."""
+        self.raised = Table[datetime](store, "raised", datetime, None, self._time_disruption)
+        """For each overdue grounding, the `end` that was raised with the controller."""
+
+    def _add_bookkeeping(self) -> None:
+        self.seen = Table[Stamp](self.store, "seen", Stamp)
+        """The clock when each event came, and its place in the log."""
+        self.clocks = Table[Stamp](self.store, "clocks", Stamp)
+        """Other readings of the clock that left a mark, each with the count of inputs by then."""
+        self.waiting = Table[Waiting](self.store, "waiting", Waiting, lambda row: [row.needs])
+        self.proposals = Table[Proposal](self.store, "proposals", Proposal)
+        self.published = Table[dict[str, Any]](self.store, "published", dict[str, Any])
+        """The open proposal's data."""
+        self.history = Table[Entry](self.store, "history", Entry)
+
+    def _changed(self, key: str) -> None:
+        self.version += 1
+        self.cache.clear()
+
+    def _leg_changed(self, key: str) -> None:
+        self._changed(key)
+        self.timers.touched.add(("flights", key))
+
+    def _disruption_changed(self, key: str) -> None:
+        self._changed(key)
+        self._time_disruption(key)
+
+    def _time_disruption(self, key: str) -> None:
+        self.timers.touched.add(("disruptions", key))
+
+    def _set(self, key: str) -> None:
+        self._changed(key)
+        vars(self).pop(key.partition(".")[0], None)
+        if key == "rules.max_delay_minutes":
+            self.timers.touched.update(("flights", name) for name in self.flights.rows)
+
+    @cached_property
+    def costs(self) -> Costs:
+        return Costs(**self._settings_of("costs"))
+
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules(**self._settings_of("rules"))
+
+    def _settings_of(self, group: str) -> dict[str, Any]:
+        rows = ((key.split("."), row.record) for key, row in self.settings.rows.items())
+        return {name: value for (owner, name), value in rows if owner == group}
+
+    @property
+    def clock(self) -> datetime:
+        assert self.head.clock
+        return self.head.clock
+
+    @property
+    def now(self) -> datetime:
+        """The first minute at which anything can still leave."""
+        return max(round_up(self.clock), self.head.opened or self.clock)
+
+    def table(self, name: str) -> Table[Version[Any]]:
+        return self.store.tables[name]
+
+    def need(self, table: str, name: str) -> Any:
+        if (version := self.table(table).get(name)) is None:
+            raise UnknownError(table, name)
+        return version.record
+
+    def gone_from(self, table: str, name: str) -> Gone | None:
+        return self.gone.get(f"{table}/{name}")
+
+    def in_force(self, flight: Flight) -> Assignment:
+        return self.assignments.get(flight.id) or Assignment(flight.aircraft, flight.departure)
+
+    def lock_on(self, flight: str) -> Lock | None:
+        locking = self.locks.get(flight)
+        return locking.lock if locking else None
+
+    def last_chance(self, flight: Flight) -> datetime:
+        return flight.departure + self.rules.max_delay_minutes * MINUTE
+
+    def is_pending(self, leg: str) -> bool:
+        """It is a flight or a partner's leg that can still leave."""
+        if leg in self.movements or not (leg in self.flights or leg in self.partner_legs):
+            return False
+        hold = self.holds.get(leg)
+        return not (hold and hold.lapsed)
+
+    def heard_news(self) -> None:
+        """An input has changed the problem, other than as the plan in force foresaw."""
+        self.head.news += 1
+        self.head.rejected = ()
+        self.stirred = True
+
+    def emit(self, type: str, data: dict[str, Any], *, solved: bool = False) -> None:
+        self.head.outputs += 1
+        id = f"{self.network}/out/{self.head.outputs}"
+        inputs = self.head.inputs if solved else None
+        self.outputs.append(Output(id, self.network, type, self.clock, data, inputs))
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        head = copy(self.head)
+        outputs = len(self.outputs)
+        version = self.version
+        stirred = self.stirred
+        try:
+            with self.store.all_or_nothing():
+                yield
+        except BaseException:
+            self.head = head
+            self.version = version
+            self.stirred = stirred
+            del self.outputs[outputs:]
+            raise
+
+    def wipe(self) -> None:
+        self.head = Head()
+        for table in self.store.tables.values():
+            table.clear()
+
+    def take_changes(self) -> dict[str, bytes | None]:
+        changes = self.store.take_changes()
+        if self.head != self._saved_head:
+            self._saved_head = copy(self.head)
+            changes[_HEAD] = None if self.head == Head() else encode(Head, self.head)
+        return changes
+
+    def records(self) -> dict[str, bytes]:
+        head = {} if self.head == Head() else {_HEAD: encode(Head, self.head)}
+        return head | self.store.records()
+
+    def restore(self, records: Mapping[str, bytes]) -> None:
+        if _HEAD in records:
+            self.head = decode(Head, records[_HEAD], _HEAD)
+            self._saved_head = copy(self.head)
+        self.store.restore({path: row for path, row in records.items() if path != _HEAD})
+        for key in sorted(self.seen.rows, key=lambda key: self.seen[key].position):
+            self.seen.rows.move_to_end(key)
+        self.stirred = True
+
+
+def _leg_links(row: Version[PartnerLeg]) -> Iterator[Link]:
+    if row.record.mode == "truck":
+        yield "airports", row.record.origin
+
+
+def _order_links(row: Version[Order]) -> Iterator[Link]:
+    yield from (("flights", name) for name in row.record.flights)
+    if row.record.part_of:
+        yield "orders", row.record.part_of
+
+
+def _disruption_links(row: Version[Disruption]) -> Iterator[Link]:
+    fields = vars(row.record)
+    for field, table in REFERENCES["disruptions"].items():
+        if field in fields:
+            yield table, fields[field]
+
+
+def _lock_links(row: Locking) -> Iterator[Link]:
+    if row.lock and row.lock.aircraft:
+        yield "aircraft", row.lock.aircraft
+
+
+def _movement_links(row: Movement) -> Iterator[Link]:
+    yield from (("airports", row.origin), ("airports", row.airport))
+    if row.aircraft:
+        yield "aircraft", row.aircraft
+
+
+def _hold_links(row: Hold) -> Iterator[Link]:
+    if row.aircraft:
+        yield "aircraft", row.aircraft
+    if row.disruption:
+        yield "disruptions", row.disruption
+
+
+def _lot_links(lots: tuple[Lot, ...]) -> Iterator[Link]:
+    return (("flights", name) for lot in lots for name in lot.legs)

@@ -1,0 +1,123 @@
+"""The four topics: their names, and how they are made and checked."""
+
+import asyncio
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
+from aiokafka.errors import TopicAlreadyExistsError, for_code
+
+from tailswap_daemon.service.kafka.client import MAX_RECORD_BYTES, bounded, started
+from tailswap_daemon.service.telemetry import logs
+from tailswap_daemon.service.transport import Topic
+from tailswap_daemon.settings.groups import KafkaSettings
+from tailswap_solver import InputError
+
+_ROLES: tuple[Topic, ...] = get_args(Topic)
+_HOUR_MS = 3_600_000
+# The open segment is never compacted, so its size is what a restore reads beyond the live state.
+_COMPACTED = {
+    "cleanup.policy": "compact",
+    "segment.bytes": str(2 * MAX_RECORD_BYTES),
+    "segment.ms": str(_HOUR_MS // 6),
+    "min.cleanable.dirty.ratio": "0.2",
+    "delete.retention.ms": str(_HOUR_MS),
+}
+
+
+class Topics:
+    def __init__(self, prefix: str) -> None:
+        self.names: dict[Topic, str] = {role: f"{prefix}.{role}" for role in _ROLES}
+        self.events = self.names["events"]
+        self.plans = self.names["plans"]
+        self.rejected = self.names["rejected"]
+        self.state = self.names["state"]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The topics as they are, whoever made them."""
+
+    partitions: int
+    max_record_bytes: int
+
+
+async def create_topics(settings: KafkaSettings, roles: tuple[Topic, ...] = _ROLES) -> Layout:
+    """Make those that are missing. A producer needs only the first, "events"."""
+    topics = Topics(settings.topic_prefix)
+    client = AIOKafkaAdminClient(**settings.kafka_client(), client_id="tailswap")
+    async with started(client) as admin, bounded("making the topics"):
+        counts = await _partition_counts(admin)
+        for role in roles:
+            if (name := topics.names[role]) not in counts:
+                await _create(admin, name, role, counts.get(topics.events), settings)
+            while name not in counts:
+                await asyncio.sleep(0.05)
+                counts = await _partition_counts(admin)
+        if "state" not in roles:
+            return Layout(counts[topics.events], MAX_RECORD_BYTES)
+        configs = await _configs(admin, topics)
+    _check_state(topics, counts, configs.get(topics.state, {}))
+    return Layout(counts[topics.events], _smallest_limit(configs))
+
+
+async def _partition_counts(admin: Any) -> dict[str, int]:
+    # Naming the topics would let a broker make them by itself, with its own defaults.
+    described = await admin.describe_topics()
+    return {each["topic"]: len(each["partitions"]) for each in described if each["partitions"]}
+
+
+async def _create(
+    admin: Any, name: str, role: Topic, partitions: int | None, settings: KafkaSettings
+) -> None:
+    replicas = settings.replication or min(3, len((await admin.describe_cluster())["brokers"]))
+    configs = {
+        "max.message.bytes": str(MAX_RECORD_BYTES),
+        "min.insync.replicas": str(max(1, replicas - 1)),
+        **(_COMPACTED if role == "state" else {}),
+    }
+    topic = NewTopic(name, partitions or settings.partitions, replicas, topic_configs=configs)
+    for _, code, *words in (await admin.create_topics([topic])).topic_errors:
+        error = for_code(code)
+        if code and error is not TopicAlreadyExistsError:
+            if error.retriable:
+                raise error(*words)
+            raise InputError(
+                f"Kafka will not make the topic {name}: {error(*words)}. "
+                "Have it made as docs/guarantees.md says, or change --replication"
+            )
+
+
+async def _configs(admin: Any, topics: Topics) -> dict[str, dict[str, str]]:
+    """Empty for a topic whose settings we may not read."""
+    wanted = [ConfigResource(ConfigResourceType.TOPIC, name) for name in topics.names.values()]
+    return {
+        name: {entry[0]: entry[1] for entry in entries}
+        for reply in await admin.describe_configs(wanted)
+        for _, _, _, name, entries in reply.resources
+    }
+
+
+def _check_state(topics: Topics, counts: dict[str, int], config: dict[str, str]) -> None:
+    if counts[topics.state] != counts[topics.events]:
+        raise InputError(
+            f"{topics.events} has {counts[topics.events]} partitions and {topics.state} has "
+            f"{counts[topics.state]}. They must match, and never change: use a new --topic-prefix"
+        )
+    if config.get("cleanup.policy", "compact") != "compact":
+        raise InputError(
+            f"{topics.state} would delete live state as it ages. Set its cleanup.policy to compact"
+        )
+
+
+def _smallest_limit(configs: dict[str, dict[str, str]]) -> int:
+    limits = {
+        name: int(config.get("max.message.bytes", MAX_RECORD_BYTES))
+        for name, config in configs.items()
+    }
+    for name, limit in limits.items():
+        if limit < MAX_RECORD_BYTES:
+            remedy = f"set max.message.bytes to {MAX_RECORD_BYTES}"
+            logs.warning("topic may refuse a large network", topic=name, limit=limit, remedy=remedy)
+    return min([MAX_RECORD_BYTES, *limits.values()])

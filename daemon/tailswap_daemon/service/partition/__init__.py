@@ -1,0 +1,1 @@
+"""One partition's networks: their commit protocol, their state and their solves."""

@@ -1,0 +1,174 @@
+"""The commit protocol: how one partition's events are applied exactly once.
+
+1. Take the partition's lease, which fences every earlier holder.
+2. Restore the networks and the input offset from the state topic, and read on from there.
+3. Change the networks in memory, by input, by the clock or by a solver's plan.
+4. Write the changed state, the offset and the outputs in one transaction.
+5. Only then show the change: to readers, to the solver, in metrics and in the log.
+
+Steps 3 to 5 hold one lock. If anything in them fails, memory may be ahead of the broker or not,
+so it is thrown away and the protocol starts again at 1. docs/guarantees.md has each crash point.
+"""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import TypeVar
+
+from tailswap_daemon.events import Output
+from tailswap_daemon.live import LiveSchedule
+from tailswap_daemon.service.errors import StateError, TransportError, UnknownNetworkError
+from tailswap_daemon.service.partition.network import Network, Shared
+from tailswap_daemon.service.partition.reporting import report
+from tailswap_daemon.service.partition.solving import Solving
+from tailswap_daemon.service.partition.state import Entry, Ledger, Place
+from tailswap_daemon.service.telemetry import logs
+from tailswap_daemon.service.transport import Inbound, Lease
+from tailswap_daemon.service.waiting import Backoff
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 1.0
+
+
+class Partition:
+    def __init__(self, number: int, shared: Shared) -> None:
+        self.number = number
+        self.networks: dict[str, Network] = {}
+        self.last_progress = time.time()
+        self.given_up = False
+        self._shared = shared
+        self._lock = asyncio.Lock()
+        self._restored = False
+        self._held: tuple[Lease, Ledger, asyncio.TaskGroup] | None = None
+
+    @property
+    def ready(self) -> bool:
+        return self._restored and self._held is not None
+
+    async def run(self) -> None:
+        """Until cancelled. Raises only `StateError`."""
+        backoff = Backoff()
+        while True:
+            try:
+                async with self._shared.transport.lease(self.number) as lease:
+                    await self._hold(lease)
+            except* StateError:
+                raise
+            except* (TransportError, UnknownNetworkError) as errors:
+                logs.warning("restoring", partition=self.number, reason=str(errors.exceptions[0]))
+            except* Exception:
+                logs.defect("restoring", partition=self.number)
+            if self.given_up:  # A task group drops a cancellation that comes with an error.
+                return
+            if not self._shared.transport.connected:
+                self.last_progress = time.time()  # A restart would not bring the broker back.
+            await backoff.wait()
+
+    async def read(self, name: str, look: Callable[[LiveSchedule], T]) -> T:
+        """`look` runs in a thread, and sees committed state only."""
+
+        async def locked() -> T:
+            async with self._lock:
+                if self._held is None:
+                    raise UnknownNetworkError("the network is being restored. Try again")
+                return await asyncio.to_thread(look, self._held[1].schedule(name))
+
+        # A reader who gives up must not release the lock while the thread still looks.
+        return await asyncio.shield(locked())
+
+    async def change(self, name: str, action: Callable[[LiveSchedule], Iterable[Output]]) -> None:
+        await self._transact(lambda ledger: ledger.change(name, action))
+
+    async def finish(self, seconds: float) -> None:
+        """Let a transaction under way end, and start no other."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                await self._lock.acquire()
+
+    async def _hold(self, lease: Lease) -> None:
+        started = time.monotonic()
+        state = await lease.restore()
+        ledger = await asyncio.to_thread(Ledger, self._place(), state)
+        await lease.resume(ledger.offset)
+        self._shared.metrics.restore_seconds.observe(time.monotonic() - started)
+        logs.info("restored", partition=self.number, offset=ledger.offset, records=len(state))
+        del state
+        try:
+            async with asyncio.TaskGroup() as solvers:
+                self._held = lease, ledger, solvers
+                await self._transact(lambda _: None)  # It shows the restored networks.
+                self._restored = True
+                await self._consume(lease)
+        finally:
+            self._held = None
+            self._restored = False
+            while self.networks:
+                self.networks.popitem()[1].close()
+
+    async def _consume(self, lease: Lease) -> None:
+        inbox: deque[Inbound] = deque()
+
+        def step(ledger: Ledger) -> None:
+            clock = datetime.now(UTC) if self._shared.settings.clock == "wall" else None
+            ledger.consume(inbox, clock)
+            if clock:
+                ledger.advance(clock)
+            else:
+                ledger.give_up_on_strays()
+
+        while True:
+            if not inbox:  # So a flood waits in the broker, and not here.
+                inbox.extend(await lease.poll(_POLL_SECONDS))
+            await self._transact(step)
+            self.last_progress = time.time()
+
+    async def _transact(self, step: Callable[[Ledger], None]) -> None:
+        async with self._lock:
+            if self._held is None:
+                raise TransportError("an earlier commit failed")
+            lease, ledger, solvers = self._held
+            try:
+                entry = await asyncio.to_thread(_take, step, ledger)
+                if entry.records:
+                    await self._commit(lease, entry, ledger.offset)
+            except BaseException:
+                self._held = None
+                raise
+            await self._show(entry, solvers)
+
+    async def _commit(self, lease: Lease, entry: Entry, offset: int) -> None:
+        metrics = self._shared.metrics
+        with metrics.commit_failures.count_exceptions(TransportError):
+            started = time.monotonic()
+            await lease.commit(entry.records, offset)
+            metrics.commit_seconds.observe(time.monotonic() - started)
+
+    async def _show(self, entry: Entry, solvers: asyncio.TaskGroup) -> None:
+        for name, summary in entry.networks.items():
+            if summary.loaded and name not in self.networks:
+                network = self.networks[name] = Network(name, summary, self._shared.metrics)
+                solvers.create_task(Solving(network, self, self._shared).run())
+            if name in self.networks:
+                self.networks[name].update(entry)
+        if entry.handled or entry.outputs:
+            await asyncio.to_thread(report, entry, self.number, self._shared.metrics)
+
+    def _place(self) -> Place:
+        settings = self._shared.settings
+        transport = self._shared.transport
+        return Place(
+            self.number,
+            transport.partitions,
+            settings.policy(),
+            settings.max_networks,
+            transport.max_record_bytes,
+        )
+
+
+def _take(step: Callable[[Ledger], None], ledger: Ledger) -> Entry:
+    step(ledger)
+    return ledger.close_entry()

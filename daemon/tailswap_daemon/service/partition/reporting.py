@@ -1,0 +1,52 @@
+"""Counts and logs what a transaction has committed."""
+
+import logging
+import traceback
+from collections import Counter
+
+from tailswap_daemon.events import Output
+from tailswap_daemon.service.partition.state import Entry, Handled
+from tailswap_daemon.service.telemetry import logs
+from tailswap_daemon.service.telemetry.metrics import Metrics
+
+ROUTINE = frozenset({"clock.ticked", "flight.departed", "flight.arrived"})
+"""Inputs that are logged only at the debug level, if they are applied."""
+
+
+def report(entry: Entry, partition: int, metrics: Metrics) -> None:
+    for outcome, count in Counter(handled.outcome for handled in entry.handled).items():
+        metrics.events.labels(outcome).inc(count)
+    lines: dict[int, list[dict[str, object]]] = {logging.DEBUG: [], logging.INFO: []}
+    for handled in entry.handled:
+        line = _line(handled, partition)
+        routine = handled.outcome == "applied" and handled.event.type in ROUTINE
+        lines[logging.DEBUG if routine else logging.INFO].append(line)
+        if handled.crash:
+            metrics.handler_crashes.inc()
+            trace = "".join(traceback.format_exception(handled.crash, limit=-8))
+            logs.error("handler crashed", **line, traceback=trace)
+    for level, rows in lines.items():
+        logs.each(level, "event", rows)
+    for output in entry.outputs:
+        metrics.outputs.labels(output.type).inc()
+        if output.type != "plan.proposed":  # Its network logs that, with the events behind it.
+            _log_output(output)
+
+
+def _line(handled: Handled, partition: int) -> dict[str, object]:
+    event = handled.event
+    names = {"network": event.subject, "source": event.source, "id": event.id, "type": event.type}
+    return {"outcome": handled.outcome, **names, "partition": partition, "offset": handled.offset}
+
+
+def _log_output(output: Output) -> None:
+    data = output.data
+    fields: dict[str, object] = {
+        name: data[name] for name in ("reason", "text", "actor") if name in data
+    }
+    if output.type.startswith("plan."):
+        fields["plan"] = data["id"]
+    elif isinstance(original := data.get("input"), dict):
+        fields |= {name: str(original.get(name)) for name in ("source", "id")}
+    log = logs.info if output.type.startswith("plan.") else logs.warning
+    log(output.type, network=output.subject, output=output.id, **fields)

@@ -1,0 +1,220 @@
+"""When a network is solved, for how long, and what goes out if the solver fails.
+
+Solving happens outside any transaction. Each plan is offered to the live schedule in a later one,
+which checks it against the state as it is by then and decides whether it is worth publishing.
+"""
+
+import asyncio
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Protocol, TypeVar
+
+from tailswap_daemon.events import Output
+from tailswap_daemon.live import Job, LiveSchedule
+from tailswap_daemon.planning import Recommendation, SolveSettings, fallback
+from tailswap_daemon.service.errors import TransportError, UnknownNetworkError
+from tailswap_daemon.service.partition.network import Network, Shared
+from tailswap_daemon.service.telemetry import logs
+from tailswap_daemon.service.waiting import Backoff
+from tailswap_daemon.service.workers import jobs
+from tailswap_daemon.service.workers.process import WorkerProcess
+from tailswap_solver import CheckFailedError, NoPlanError, TailswapError, UnsupportedError
+
+T = TypeVar("T")
+
+_LOST = (TransportError, UnknownNetworkError)
+_TRIES = 3
+_LONGEST_BURST = 10
+"""In multiples of the quiet that ends one."""
+_TURNS_FOR_A_FIRST_PLAN = 5
+_INPUT_SHARE = 5
+"""Checking a plan holds up the input, which in a flood then gets so many times as long."""
+_WATCH_SECONDS = 0.1
+# Long enough for a first start to compile its kernels, or for a queue of networks to clear.
+_WORKER_PATIENCE_SECONDS = 120
+
+
+class Home(Protocol):
+    """The network's partition."""
+
+    async def read(self, name: str, look: Callable[[LiveSchedule], T]) -> T: ...
+
+    async def change(
+        self, name: str, action: Callable[[LiveSchedule], Iterable[Output]]
+    ) -> None: ...
+
+
+class Solving:
+    def __init__(self, network: Network, home: Home, shared: Shared) -> None:
+        self._network = network
+        self._home = home
+        self._settings = shared.settings
+        self._pool = shared.pool
+        self._models = shared.models
+        self._metrics = shared.metrics
+        self._job: Job | None = None
+        self._best: Recommendation | None = None
+        """The running solve's best plan, until it is offered."""
+        self._seconds_left = 0.0
+        self._failures = 0
+        self._input_first_until = 0.0
+
+    async def run(self) -> None:
+        if proposal := await self._home.read(self._network.name, lambda it: it.view().proposal):
+            self._network.measure(proposal)
+        backoff = Backoff()
+        while True:
+            while not (self._network.due or self._seconds_left):
+                await self._network.news()
+            await self._let_the_burst_end()
+            trouble = await self._try()
+            if self._network.in_hand:
+                self._network.in_hand.answered = True
+            self._network.announce(solving=False, trouble=trouble)
+            if self._failures:
+                await backoff.wait()
+
+    async def _let_the_burst_end(self) -> None:
+        quiet = self._settings.settle_seconds
+        while burst := self._network.due:
+            latest = max(burst.first + _LONGEST_BURST * quiet, self._input_first_until)
+            pause = min(burst.quiet_from + quiet, latest) - time.monotonic()
+            if pause <= 0:
+                return
+            await asyncio.sleep(min(pause, _WATCH_SECONDS))
+
+    async def _try(self) -> str | None:
+        """One solve, and whatever has to stand in for it. Returns what went wrong."""
+        self._job = self._best = None
+        try:
+            await self._offer(await self._solve())
+        except _LOST:
+            raise
+        except (NoPlanError, UnsupportedError) as error:
+            self._metrics.solves.labels("no_plan").inc()
+            self._seconds_left = self._failures = 0
+            await self._report_no_plan(error)
+            return str(error)
+        except Exception as error:
+            self._count_failure(error)
+            await self._stand_in(error)
+            return str(error)
+        self._failures = 0
+        return None
+
+    async def _solve(self) -> Recommendation:
+        async with self._pool.borrow(self._network.name, _WORKER_PATIENCE_SECONDS) as worker:
+            limit = self._settings.time_limit if self._network.due else self._seconds_left
+            job = await self._take_job()
+            self._seconds_left = 0
+            settings = replace(self._models.solving(), time_limit=limit)
+            logs.info("solve started", network=job.network, worker=worker.pid, time_limit=limit)
+            started = time.monotonic()
+            result, interrupted = await self._run(worker, job, settings)
+        if interrupted and result.plan.gap > settings.gap + 1e-6:
+            # It only made way for another network, so it goes on when its turn comes again.
+            left = limit - (time.monotonic() - started)
+            self._seconds_left = left if left > self._settings.first_plan_seconds else 0
+        self._record(result, interrupted)
+        return result
+
+    async def _take_job(self) -> Job:
+        if self._job is None:
+            self._job = await self._home.read(self._network.name, LiveSchedule.job)
+            self._network.take_burst()
+        return self._job
+
+    async def _run(
+        self, worker: WorkerProcess, job: Job, settings: SolveSettings
+    ) -> tuple[Recommendation, bool]:
+        """Offer the best plan so far at intervals. Make way for newer events or other networks."""
+        interval = self._settings.first_plan_seconds
+        grace = self._settings.worker_grace
+        deadline = settings.time_limit + grace
+        solve = asyncio.create_task(
+            worker.run(jobs.solve, job, settings, seconds=deadline, on_report=self._keep)
+        )
+        started = time.monotonic()
+        next_offer = started + interval
+        interrupted = False
+        has_plan = False
+        try:
+            while not (await asyncio.wait([solve], timeout=_WATCH_SECONDS))[0]:
+                wanted = self._network.due or self._pool.longest_wait > interval / 2
+                has_plan |= self._best is not None
+                turn = interval if has_plan else _TURNS_FOR_A_FIRST_PLAN * interval
+                if wanted and not interrupted and time.monotonic() > started + turn:
+                    worker.ask_to_stop(grace)
+                    interrupted = True
+                    next_offer = time.monotonic() + interval / 2
+                if self._best and time.monotonic() > next_offer:
+                    await self._offer(self._best)
+                    next_offer = time.monotonic() + interval
+            return solve.result(), interrupted
+        finally:
+            solve.cancel()
+
+    def _keep(self, better: Recommendation) -> None:
+        self._best = better
+
+    async def _offer(self, recommendation: Recommendation) -> None:
+        job = await self._take_job()
+        self._best = None
+        refusals: list[Exception] = []
+
+        def offer(schedule: LiveSchedule) -> list[Output]:
+            started = time.monotonic()
+            try:
+                return schedule.offer(job, recommendation)
+            except Exception as error:  # It has changed nothing, so the partition can go on.
+                refusals.append(error)
+                return []
+            finally:
+                now = time.monotonic()
+                self._input_first_until = now + _INPUT_SHARE * (now - started)
+
+        await self._home.change(self._network.name, offer)
+        if refusals:
+            raise refusals[0]
+
+    async def _stand_in(self, error: Exception) -> None:
+        """Offer what the solve had found, or else the do-nothing plan, and have it tried again."""
+        self._failures += 1
+        self._seconds_left = self._settings.time_limit if self._failures < _TRIES else 0
+        job = await self._take_job()
+        try:
+            if best := self._best or await asyncio.to_thread(fallback, job.problem):
+                self._metrics.fallbacks.inc(best.fallback)
+                await self._offer(best)
+                return
+        except _LOST:
+            raise
+        except Exception as second:
+            self._count_failure(second)
+        await self._report_no_plan(TailswapError(f"the solver failed: {error}"))
+
+    def _count_failure(self, error: Exception) -> None:
+        log = logs.error if isinstance(error, TailswapError) else logs.defect
+        log("solve failed", network=self._network.name, reason=logs.describe(error))
+        self._metrics.solves.labels("failed").inc()
+        self._metrics.checker_refusals.inc(isinstance(error, CheckFailedError))
+
+    async def _report_no_plan(self, error: TailswapError) -> None:
+        job = await self._take_job()
+        await self._home.change(self._network.name, lambda it: it.report_no_plan(job, error))
+
+    def _record(self, result: Recommendation, interrupted: bool) -> None:
+        plan = result.plan
+        burst = self._network.in_hand
+        self._metrics.solves.labels("interrupted" if interrupted else "solved").inc()
+        self._metrics.record_solve(plan, result.statistics)
+        logs.info(
+            "solved",
+            network=self._network.name,
+            events=list(burst.events) if burst else [],
+            cost=plan.total_cost,
+            lower_bound=plan.lower_bound,
+            interrupted=interrupted,
+            solve=plan.solve and plan.solve.model_dump(),
+        )

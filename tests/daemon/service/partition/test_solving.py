@@ -1,0 +1,99 @@
+"""When solves start and stop, and what goes out when they fail."""
+
+import asyncio
+import logging
+import time
+
+import pytest
+
+from benchmarks.service.streams import Feed
+from tailswap_daemon.app.local import run_locally
+from tailswap_daemon.service.errors import BusyError
+from tests.daemon.service.helpers import metric, outputs, settings, until
+
+pytestmark = pytest.mark.usefixtures("stand_in_solver")
+
+LONG = {"time_limit": 600, "first_plan_seconds": 0.2, "workers": 1}
+
+
+async def test_a_burst_is_one_solve_and_the_log_leads_from_event_to_plan(caplog):
+    caplog.set_level(logging.INFO, "tailswap")
+    feed = Feed("main")
+    async with run_locally(settings(settle_seconds=1)) as local:
+        burst = [feed.loaded(), feed.grounding(), *(feed.delay() for _ in range(20))]
+        await local.send(*burst)
+        await local.settle()
+        (proposal,) = outputs(local, "plan.proposed")
+        assert proposal["data"]["based_on"]["id"] == burst[-1]["id"]
+        assert metric(local, "solves_total", outcome="solved") == 1
+        assert metric(local, "event_to_plan_seconds_count") == 1
+        assert (
+            metric(local, "plan_cost", network="main") == proposal["data"]["plan"]["cost"]["total"]
+        )
+        assert metric(local, "unplanned_since_timestamp_seconds", network="main") == 0
+    (line,) = (record.fields for record in caplog.records if record.msg == "plan.proposed")
+    assert f"/feed {burst[1]['id']}" in line["events"]
+    assert line["plan"] == proposal["data"]["id"]
+
+
+async def test_a_storm_cannot_starve_the_output():
+    feed = Feed("slow")
+    async with run_locally(settings(**LONG, settle_seconds=0.05)) as local:
+        await local.send(feed.loaded(), feed.grounding())
+        async with asyncio.timeout(120):
+            while metric(local, "solves_total", outcome="interrupted") < 2:
+                await local.send(feed.booking(), feed.delay())
+                await asyncio.sleep(0.01)
+        assert outputs(local, "plan.proposed")
+
+
+async def test_a_first_plan_goes_out_early_and_an_equal_one_does_not_replace_it():
+    feed = Feed("slow")
+    async with run_locally(settings(**LONG | {"time_limit": 3})) as local:
+        await local.send(feed.loaded(), feed.grounding())
+        await local.output("plan.proposed")
+        assert local.service.status("slow").solving
+        await local.settle()
+        assert outputs(local) == []
+
+
+async def test_a_long_solve_makes_way_for_another_network_and_then_goes_on():
+    slow, quick = Feed("slow"), Feed("quick")
+    async with run_locally(settings(**LONG)) as local:
+        await local.send(slow.loaded(), slow.grounding())
+        await local.output("plan.proposed")
+        await local.send(quick.loaded(), quick.grounding())
+        assert (await local.output("plan.proposed"))["subject"] == "quick"
+        await until(lambda: local.service.status("slow").solving)
+        assert metric(local, "solves_total", outcome="interrupted") == 1
+
+
+@pytest.mark.parametrize(
+    ("fault", "counter", "labels"),
+    [
+        ("crash", "worker_restarts_total", {"reason": "crashed"}),
+        ("hang", "worker_restarts_total", {"reason": "hung"}),
+        ("refuse", "checker_refusals_total", {}),
+    ],
+)
+async def test_the_fallback_goes_out_when_the_solver_fails(fault, counter, labels):
+    feed = Feed(fault)
+    limits = {"time_limit": 0.2, "worker_grace": 0.2} if fault == "hang" else {}
+    async with run_locally(settings(**limits)) as local:
+        await local.send(feed.loaded(), feed.grounding())
+        proposal = (await local.output("plan.proposed"))["data"]
+        assert proposal["plan"]["solve"]["method"] == "do-nothing"
+        assert metric(local, "fallbacks_total") >= 1
+        await until(lambda: metric(local, counter, **labels))
+        await until(lambda: local.service.status(fault).trouble)
+
+
+async def test_questions_past_the_limit_are_refused_at_once():
+    async with run_locally() as local:
+        ask = local.service.run_job
+        waiting = [asyncio.create_task(ask(time.sleep, 0.05, seconds=60)) for _ in range(4)]
+        await asyncio.sleep(0)
+        with pytest.raises(BusyError):
+            await ask(abs, -1, seconds=60)
+        await asyncio.gather(*waiting)
+        assert await ask(abs, -1, seconds=60) == 1
