@@ -13,7 +13,7 @@ from benchmarks import solver_tables
 from benchmarks.runner import Measured, run_tailswap
 from benchmarks.solver_tables import ratio
 from tailswap_daemon.compare.runs import Run
-from tailswap_daemon.compare.tables import Cell, Table
+from tailswap_daemon.compare.tables import Cell, ResultTable
 from tailswap_daemon.planning import SolveSettings
 from tailswap_solver import Problem, disrupt, generate_problem, write_problem
 from tailswap_solver._generator import PAPER_SCENARIOS, SIZES
@@ -36,7 +36,7 @@ def _seconds_to_near_best(run: Run, slack: float) -> float:
     return run.seconds_to((1 + slack) * run.end.cost) or 0
 
 
-def _growth(measured: Sequence[Measured], slack: float) -> Table:
+def _growth(measured: Sequence[Measured], slack: float) -> ResultTable:
     names, figures = [], []
     for part, whole in zip(measured[::2], measured[1::2], strict=True):
         if part.run.trace and whole.run.trace:
@@ -55,7 +55,7 @@ def _growth(measured: Sequence[Measured], slack: float) -> Table:
         "time to the end",
         "memory",
     )
-    return Table("Ten times the network, as a multiple of once", heads, rows)
+    return ResultTable("Ten times the network, as a multiple of once", heads, rows)
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ from statistics import geometric_mean, median
 
 from benchmarks.runner import Measured
 from tailswap_daemon.compare.runs import Run
-from tailswap_daemon.compare.tables import SHORTEST_SECONDS, Cell, Table
+from tailswap_daemon.compare.tables import SHORTEST_SECONDS, Cell, ResultTable
 
 # For a run of ours and a baseline's: when each reached the same goal, or None if it never did.
 Race = Callable[[Run, Run], tuple[float | None, float | None]]
@@ -38,7 +38,7 @@ def ratio(numerator: float, denominator: float) -> float:
     return max(numerator, SHORTEST_SECONDS) / max(denominator, SHORTEST_SECONDS)
 
 
-def results(measured: Sequence[Measured]) -> Table:
+def results(measured: Sequence[Measured]) -> ResultTable:
     heads = ("problem", "solver", "cost", "bound", "gap %", "first plan s", "best plan s")
     rows: list[Sequence[Cell]] = []
     for each in measured:
@@ -56,20 +56,20 @@ def results(measured: Sequence[Measured]) -> Table:
             ]
         phases = ", ".join(f"{k} {v:.2f}" for k, v in run.statistics.phase_seconds.items())
         rows.append([run.problem, run.method, *figures, each.peak_mib, run.note or phases])
-    return Table("Runs", (*heads, "end s", "overrun s", "peak MiB", "seconds by phase"), rows)
+    return ResultTable("Runs", (*heads, "end s", "overrun s", "peak MiB", "seconds by phase"), rows)
 
 
-def gaps(runs: Sequence[Run]) -> Table:
+def gaps(runs: Sequence[Run]) -> ResultTable:
     rows: list[Sequence[Cell]] = []
     for solver in dict.fromkeys(run.method for run in runs):
         own = [run for run in runs if run.method == solver]
         found = [100.0 * (1 if not run.trace or run.gap is None else run.gap) for run in own]
         rows.append([solver, len(own), found.count(0), median(found), max(found)])
     heads = ("solver", "problems", "proven", "median gap %", "worst gap %")
-    return Table("Proven gaps; no bound counts as 100%", heads, rows)
+    return ResultTable("Proven gaps; no bound counts as 100%", heads, rows)
 
 
-def speed_ups(runs: Sequence[Run]) -> Table:
+def speed_ups(runs: Sequence[Run]) -> ResultTable:
     """A baseline that never reached a goal counts with its whole run: the true ratio is higher."""
     first, *baselines = dict.fromkeys(run.method for run in runs)
     ours = {run.problem: run for run in runs if run.method == first}
@@ -91,7 +91,7 @@ def speed_ups(runs: Sequence[Run]) -> Table:
     title = (
         f"How many times sooner {first} reaches a goal; at least that, where the baseline never did"
     )
-    return Table(title, (*heads, "baseline never", "we never (left out)"), rows)
+    return ResultTable(title, (*heads, "baseline never", "we never (left out)"), rows)
 
 
 def machine() -> str:
@@ -103,7 +103,7 @@ def save(measured: Sequence[Measured], folder: Path) -> None:
     (folder / "results.json").write_text(json.dumps(data, indent=1), encoding="utf-8")
 
 
-def publish(measured: Sequence[Measured], tables: Sequence[Table], folder: Path) -> None:
+def publish(measured: Sequence[Measured], tables: Sequence[ResultTable], folder: Path) -> None:
     # Loaded last: a child's peak memory starts from that of its parent.
     from tailswap_daemon.compare.page import page
     from tailswap_daemon.compare.plots import progress_figure

@@ -14,7 +14,7 @@ SHORTEST_SECONDS = 0.001
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultTable:
     title: str
     heads: Sequence[str]
     rows: Sequence[Sequence[Cell]]
@@ -44,7 +44,7 @@ def _show(head: str, cell: Cell) -> str:
     return "-" if cell is None else f"{cell:,}"
 
 
-def tables(runs: Sequence[Run]) -> list[Table]:
+def tables(runs: Sequence[Run]) -> list[ResultTable]:
     """Those that have rows. The first method is the one that the others are measured against."""
     solved = [run for run in runs if run.trace]
     kinds = kinds_paid(solved)
@@ -76,9 +76,9 @@ def kinds_paid(runs: Sequence[Run]) -> list[str]:
     return [kind for kind in Cost.model_fields if any(run.cost_by_kind.get(kind) for run in runs)]
 
 
-def _table(title: str, rows: Sequence[dict[str, Cell]]) -> Table:
+def _table(title: str, rows: Sequence[dict[str, Cell]]) -> ResultTable:
     heads = [head.replace("_", " ") for row in rows[:1] for head in row]
-    return Table(title, heads, [list(row.values()) for row in rows])
+    return ResultTable(title, heads, [list(row.values()) for row in rows])
 
 
 def _names(run: Run) -> dict[str, Cell]:
@@ -104,7 +104,7 @@ def _effort(run: Run) -> dict[str, Cell]:
     }
 
 
-def _against_first(runs: Sequence[Run]) -> Table:
+def _against_first(runs: Sequence[Run]) -> ResultTable:
     first, *others = dict.fromkeys(run.method for run in runs)
     reference = {run.problem: run for run in runs if run.method == first and run.trace}
     rows: list[dict[str, Cell]] = []

@@ -11,7 +11,7 @@ _NUMBER = re.compile(r"([A-Z]{2,3}|[A-Z]\d|\d[A-Z])?[ -]?(\d{1,5})([A-Z]?)(?![A-
 _LONGEST_STOP = timedelta(hours=12)
 
 
-class Leg(Protocol):
+class DatedLeg(Protocol):
     @property
     def id(self) -> str: ...
     @property
@@ -50,10 +50,10 @@ def leg_id(number: str, flight_date: date, origin: str) -> str:
     return f"{number}/{day_code(flight_date)}/{origin}"
 
 
-def flight_dates(legs: Iterable[Leg]) -> dict[str, date]:
+def flight_dates(legs: Iterable[DatedLeg]) -> dict[str, date]:
     """For the legs of one number, by id: the UTC date on which the journey's first leg leaves."""
     dates: dict[str, date] = {}
-    journey: list[Leg] = []
+    journey: list[DatedLeg] = []
     for leg in sorted(legs, key=lambda leg: leg.departure):
         continues = (
             journey

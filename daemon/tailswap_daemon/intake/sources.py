@@ -12,7 +12,7 @@ from tailswap_daemon.intake.ssim import read_schedule
 from tailswap_daemon.intake.tables.assembly import assemble
 from tailswap_daemon.intake.tables.columns import TABLES, column_named, key, table_named
 from tailswap_daemon.intake.tables.csv_files import parse_csv
-from tailswap_daemon.intake.tables.draft import Draft, Table
+from tailswap_daemon.intake.tables.draft import Draft, DraftTable
 from tailswap_daemon.intake.tables.headers import HEADER_WITHIN
 from tailswap_daemon.intake.tables.reading import read_settings, read_table
 from tailswap_daemon.intake.tables.sheet import Sheet
@@ -35,7 +35,7 @@ class _Source:
 
 def read_tables(path: Path, options: ReadOptions, findings: Findings) -> Problem:
     """Read a folder, a workbook, one CSV file of flights, or an SSIM schedule."""
-    draft = Draft(options, findings, {name: Table(name) for name in TABLES})
+    draft = Draft(options, findings, {name: DraftTable(name) for name in TABLES})
     sources = _by_table(list(_sources(path, draft)), path, findings)
     if "settings" in sources:
         read_settings(draft, sources.pop("settings").read("settings"))

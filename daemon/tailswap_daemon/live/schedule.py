@@ -91,7 +91,7 @@ class LiveSchedule:
 
     @property
     def solve_due(self) -> bool:
-        return self.loaded and self._state.stirred
+        return self.loaded and self._state.dirty
 
     def has_seen(self, event: Event) -> bool:
         return identity(event) in self._state.seen
@@ -123,7 +123,7 @@ class LiveSchedule:
             state.head.based_on = event.source, event.id
         inbox.wake()
         inbox.expire(at_the_limit=True)
-        self._stir_if_unsettled(version)
+        self._mark_dirty_if_unsettled(version)
         return Applied(outcome, self._take_outputs(), inbox.crash)
 
     def advance(self, clock: datetime) -> list[Output]:
@@ -162,19 +162,19 @@ class LiveSchedule:
             version = state.version
             inbox.crash = catch_up_despite_defects(state) or inbox.crash
             inbox.wake()
-            self._stir_if_unsettled(version)
-            state.stirred |= dates_the_proposal(state, round_up(before))
+            self._mark_dirty_if_unsettled(version)
+            state.dirty |= dates_the_proposal(state, round_up(before))
         if self.loaded and state.head.swept != (hour := this_hour(state)):
             state.head.swept = hour
             inbox.crash = survive(state, "finished records", lambda: sweep(state)) or inbox.crash
 
-    def _stir_if_unsettled(self, version: int) -> None:
+    def _mark_dirty_if_unsettled(self, version: int) -> None:
         """Flights that go as planned call for no solve, unless the plan is in question."""
         state = self._state
         head = self._state.head
         is_open = head.open and state.proposals[head.open].choice
         if state.version != version and (is_open or head.rejected or self._trouble):
-            state.stirred = True
+            state.dirty = True
 
     def _resolved(self, event: Event) -> Event:
         number = self._state.head.proposals
@@ -195,7 +195,7 @@ class LiveSchedule:
     def job(self) -> Job:
         """What to solve. No solve is due after this until something more happens."""
         self.problem()
-        self._state.stirred = False
+        self._state.dirty = False
         return proposing.make_job(self._state)
 
     def offer(self, job: Job, found: Recommendation) -> list[Output]:
@@ -225,8 +225,8 @@ class LiveSchedule:
         data = output["data"]
         match output["type"].removeprefix("tailswap."):
             case "plan.proposed":
-                choice = diffs.choice_of(snapshot(state), parse_plan(data["plan"]))
-                publishing.publish(state, choice, data)
+                diff = diffs.diff_of(snapshot(state), parse_plan(data["plan"]))
+                publishing.publish(state, diff, data)
             case "plan.withdrawn":
                 publishing.withdraw(state, data["reason"], solved=True)
             case "plan.committed":

@@ -13,7 +13,7 @@ from tailswap_daemon.events import make_event
 from tailswap_daemon.live import LiveSchedule
 from tailswap_daemon.service.errors import BusyError, UnknownNetworkError
 from tailswap_daemon.service.models import Models
-from tailswap_daemon.service.partition.network import Network, Shared, Status
+from tailswap_daemon.service.partition.network import HostedNetwork, Shared, Status
 from tailswap_daemon.service.partition.protocol import Partition
 from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.service.telemetry.metrics import Metrics
@@ -180,7 +180,7 @@ class Service:
     def _partitions(self) -> list[Partition]:
         return [partition for partition, _ in self._owned.values()]
 
-    def _find(self, name: str) -> tuple[Partition, Network]:
+    def _find(self, name: str) -> tuple[Partition, HostedNetwork]:
         for partition in self._partitions():
             if name in partition.networks:
                 return partition, partition.networks[name]

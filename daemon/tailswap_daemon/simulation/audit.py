@@ -17,7 +17,7 @@ from tailswap_solver import Cost, Itinerary, Plan, PlannedOrder, Problem, check,
 
 
 @dataclass
-class Findings:
+class AuditReport:
     events: Counter[str] = field(default_factory=Counter)
     outputs: Counter[str] = field(default_factory=Counter)
     rechecks_with_actions: int = 0
@@ -36,7 +36,7 @@ class Audit:
         self._problem = problem
         self._logbook = Logbook(problem)
         self._threshold = settle_threshold
-        self._found = Findings()
+        self._found = AuditReport()
         self._lots: dict[str, list[tuple[tuple[str, ...], int, bool]]] = {}
 
     def review(self, schedule: LiveSchedule, events: list[Event], outputs: list[Output]) -> None:
@@ -100,7 +100,7 @@ class Audit:
         if not any(fault.endswith(text) for fault in self._found.faults):
             self._found.faults.append(text)
 
-    def finish(self) -> Findings:
+    def finish(self) -> AuditReport:
         found = self._found
         problem = self._logbook.problem()
         rows = []

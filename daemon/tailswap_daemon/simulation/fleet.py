@@ -35,7 +35,7 @@ class _Tail:
     turn_minutes: int
 
 
-class Fleet:
+class SimulatedFleet:
     def __init__(self, problem: Problem, scenario: Scenario, airspace: Airspace) -> None:
         self._scenario = scenario
         self._airspace = airspace

@@ -8,7 +8,7 @@ import orjson
 from tailswap_daemon.app.replay import Driver, Recommend
 from tailswap_daemon.events import Event, Output, parse_event
 from tailswap_daemon.live import LiveSchedule, Policy
-from tailswap_daemon.simulation.audit import Audit, Findings
+from tailswap_daemon.simulation.audit import Audit, AuditReport
 from tailswap_daemon.simulation.scenario import Scenario
 from tailswap_daemon.simulation.world import World
 from tailswap_solver import Problem, TailswapError
@@ -48,7 +48,7 @@ def audited_run(
     scenario: Scenario,
     recommend: Recommend | None,
     watch: Callable[[Exchange], None] = lambda _: None,
-) -> Findings:
+) -> AuditReport:
     policy = Policy()
     audit = Audit(problem, policy.settle_threshold)
     for exchange in exchanges(World(problem, scenario), recommend, policy):

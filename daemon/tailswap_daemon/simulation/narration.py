@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tailswap_daemon.events import PREFIX
-from tailswap_daemon.simulation.audit import Findings
+from tailswap_daemon.simulation.audit import AuditReport
 
 _SHOWN_ACTIONS = 3
 _SHOWN_FAULTS = 20
@@ -61,7 +61,7 @@ def _clock(time: str) -> str:
     return f"{time[5:10]} {time[11:16]}Z"
 
 
-def summarise(found: Findings, idle: Findings) -> Iterator[str]:
+def summarise(found: AuditReport, idle: AuditReport) -> Iterator[str]:
     """`idle` is the same run with no controller."""
     events = found.events
     outputs = found.outputs

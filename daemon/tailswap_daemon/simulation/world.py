@@ -10,7 +10,7 @@ from tailswap_daemon.events import PREFIX, make_event
 from tailswap_daemon.events.outputs import Committed
 from tailswap_daemon.simulation.airspace import Airspace
 from tailswap_daemon.simulation.controller import Controller
-from tailswap_daemon.simulation.fleet import Fleet, Report, new_ferries
+from tailswap_daemon.simulation.fleet import Report, SimulatedFleet, new_ferries
 from tailswap_daemon.simulation.incidents import Clearance, Happening, Withdrawal, incidents
 from tailswap_daemon.simulation.periods import Period, periods
 from tailswap_daemon.simulation.scenario import HOUR, MINUTE, Scenario
@@ -39,7 +39,7 @@ class World:
         self._periods = periods(problem, problem.now + scenario.hours * HOUR)
         self._next_period: Period | None = next(self._periods)
         self._airspace = Airspace(problem)
-        self._fleet = Fleet(problem, scenario, self._airspace)
+        self._fleet = SimulatedFleet(problem, scenario, self._airspace)
         self._incidents: dict[datetime, list[Happening]] = defaultdict(list)
         self._numbers = count(1)
         self._spoke_at = self.now

@@ -11,7 +11,7 @@ from tailswap_daemon.intake.findings import Findings, bare
 from tailswap_daemon.intake.flight_numbers import FlightNumber, leg_id
 from tailswap_daemon.intake.options import ReadOptions
 from tailswap_daemon.intake.ssim.records import LegRecord, read_legs
-from tailswap_daemon.intake.tables.draft import Draft, Row, Table
+from tailswap_daemon.intake.tables.draft import Draft, DraftTable, Row
 from tailswap_daemon.intake.tables.legs import name_legs
 from tailswap_daemon.intake.text_files import read_text
 from tailswap_solver import InputError
@@ -55,7 +55,7 @@ def read_schedule(draft: Draft, path: Path) -> None:
     first, last = _days(records, draft.options, findings, str(path))
     flights = _expand(_with_own_days(records, findings), first, last, str(path))
     onward = _link(flights)
-    table = draft.tables["flights"] = Table("flights", label, 0, {"id": "id"}, unit="line")
+    table = draft.tables["flights"] = DraftTable("flights", label, 0, {"id": "id"}, unit="line")
     rows = {flight: _row(table, flight, findings) for flight in flights if flight.day >= first}
     if not rows:
         message = f"has no flight from {first} to {last}. Check --first-day and --last-day"
@@ -173,7 +173,7 @@ def _link(flights: list[_Flight]) -> dict[_Flight, _Flight]:
     return {flight: following for following, flight in before.items()}
 
 
-def _row(table: Table, flight: _Flight, findings: Findings) -> Row:
+def _row(table: DraftTable, flight: _Flight, findings: Findings) -> Row:
     record = flight.record
     start = flight.first_leg
     values = {

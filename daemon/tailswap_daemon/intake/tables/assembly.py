@@ -8,7 +8,7 @@ from tailswap_daemon.intake.tables.columns import RECORD_TABLES, TABLES
 from tailswap_daemon.intake.tables.draft import Draft, Row
 from tailswap_daemon.intake.tables.instants import Timekeeper
 from tailswap_daemon.intake.tables.legs import (
-    Timetable,
+    LegDirectory,
     resolve_bookings,
     resolve_disrupted_flights,
     tell_legs_apart,
@@ -31,7 +31,7 @@ def assemble(draft: Draft) -> Problem:
         tell_legs_apart(draft, table)
     _complete_aircraft(draft, timekeeper)
     resolve_disrupted_flights(draft)
-    timetable = Timetable(draft, *_LEG_TABLES)
+    timetable = LegDirectory(draft, *_LEG_TABLES)
     resolve_bookings(draft, timetable, by_time=False)
     defaults.fill_from_bookings(draft, timetable.rows, ("origin", "destination"))
     # The ready time picks an order's flights, and they date its other times.

@@ -13,7 +13,7 @@ _NAMED_BY = KEYS | {"settings": ("name",), "tails": ("flight",)}
 
 
 @dataclass(eq=False)
-class Table:
+class DraftTable:
     name: str
     label: str = ""
     """Names it in messages. Empty if the input has no such table."""
@@ -34,7 +34,7 @@ class Table:
 
 @dataclass(eq=False)
 class Row:
-    table: Table
+    table: DraftTable
     number: int
     """0 for a row that was derived."""
     values: dict[str, Any]
@@ -69,7 +69,7 @@ class Row:
 class Draft:
     options: ReadOptions
     findings: Findings
-    tables: dict[str, Table]
+    tables: dict[str, DraftTable]
     settings: dict[str, Row] = field(default_factory=dict)
     """By name. Each row holds its value under that name."""
     onward: dict[Row, Row] = field(default_factory=dict)

@@ -10,7 +10,7 @@ from tailswap_daemon.intake.dates import DAY, instants, midnight
 from tailswap_daemon.intake.tables.cells import UnsettledError
 from tailswap_daemon.intake.tables.columns import TABLES
 from tailswap_daemon.intake.tables.draft import Draft, Row
-from tailswap_daemon.intake.tables.stamps import Stamp
+from tailswap_daemon.intake.tables.stamps import WrittenTime
 from tailswap_daemon.intake.zones import airport_zone
 from tailswap_solver.internal import quote
 
@@ -63,7 +63,7 @@ class Timekeeper:
             if row.lacks(column) and f"{column}_date" in row.values:
                 row.values[column] = row.values.pop(f"{column}_date")
                 row.typed[column] = row.typed[f"{column}_date"]
-            if isinstance(row.values.get(column), Stamp):
+            if isinstance(row.values.get(column), WrittenTime):
                 try:
                     row.values[column] = self._instant(row, column, days)
                 except _FollowsFaultError:
@@ -77,7 +77,7 @@ class Timekeeper:
     def preview(self, row: Row, column: str, airport: str) -> datetime | None:
         """What a time would be if the row were at this airport. Its faults wait for `settle`."""
         values = {"airport": airport, column: row.values.get(f"{column}_date")} | row.values
-        if not isinstance(values[column], Stamp):
+        if not isinstance(values[column], WrittenTime):
             return None
         try:
             return self._instant(replace(row, values=values), column, {})
@@ -85,7 +85,7 @@ class Timekeeper:
             return None
 
     def _instant(self, row: Row, column: str, days: dict[str, date]) -> datetime:
-        stamp: Stamp = row.values[column]
+        stamp: WrittenTime = row.values[column]
         if stamp.clock is None:
             raise ValueError("has no time of day. Write it like 2026-03-02 14:30")
         if stamp.clock % timedelta(minutes=1):
@@ -174,7 +174,7 @@ class Timekeeper:
             )
         return found[-1 if choice == "later" else 0]
 
-    def _zone(self, row: Row, column: str, stamp: Stamp) -> timedelta | str:
+    def _zone(self, row: Row, column: str, stamp: WrittenTime) -> timedelta | str:
         dated = None if stamp.day else row.values.get(f"{column}_date") or row.values.get("date")
         zones = [each.zone for each in (stamp, dated) if each and each.zone is not None]
         if {"local", "UTC"} <= {zone or "UTC" for zone in zones}:
@@ -222,11 +222,11 @@ class _FollowsFaultError(Exception):
 
 
 def _is_whole(value: object) -> bool:
-    return not isinstance(value, Stamp) or value.day is not None
+    return not isinstance(value, WrittenTime) or value.day is not None
 
 
 def _day_in(row: Row, column: str) -> date | None:
-    stamp: Stamp | None = row.values.get(column)
+    stamp: WrittenTime | None = row.values.get(column)
     if stamp and stamp.day is None:
         raise ValueError(f"has no date in {row.table.titles[column]}. Write one like 2026-03-02")
     return stamp.day if stamp else None

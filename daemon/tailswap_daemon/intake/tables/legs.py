@@ -75,7 +75,7 @@ def _one_service(legs: list[_Leg]) -> bool:
     )
 
 
-class Timetable(Directory):
+class LegDirectory(Directory):
     """Finds legs by id, or by the flight number that several share."""
 
     def __init__(self, draft: Draft, *tables: str) -> None:
@@ -109,7 +109,7 @@ def _on_its_date(draft: Draft, row: Row, column: str, legs: list[Row]) -> list[R
 
 
 def resolve_disrupted_flights(draft: Draft) -> None:
-    timetable = Timetable(draft, "flights")
+    timetable = LegDirectory(draft, "flights")
     for row in draft.rows("disruptions"):
         if name := row.values.get("flight"):
             legs = _on_its_date(draft, row, "flight", timetable.legs(name))
@@ -122,7 +122,7 @@ def resolve_disrupted_flights(draft: Draft) -> None:
                 timetable.report(row, "flight", name)
 
 
-def resolve_bookings(draft: Draft, timetable: Timetable, *, by_time: bool) -> None:
+def resolve_bookings(draft: Draft, timetable: LegDirectory, *, by_time: bool) -> None:
     """Make each order's flights ids. Numbers that name several legs wait until `by_time`."""
     for row in draft.rows("orders"):
         names: list[str] = row.values.get("flights", [])

@@ -9,7 +9,7 @@ from tailswap_daemon.intake.dates import day_code
 from tailswap_daemon.intake.tables.defaults import TURN_MINUTES
 from tailswap_daemon.intake.tables.draft import Draft, Row
 from tailswap_daemon.intake.tables.instants import Timekeeper
-from tailswap_daemon.intake.tables.legs import LEG_COLUMNS, Timetable
+from tailswap_daemon.intake.tables.legs import LEG_COLUMNS, LegDirectory
 from tailswap_daemon.intake.tables.references import Directory
 from tailswap_solver.internal import quote
 
@@ -156,7 +156,7 @@ def _rotations(flights: list[Row], onward: dict[Row, Row]) -> list[Rotation]:
 
 def _pin(draft: Draft) -> None:
     """Put each row of the tails table on the legs that it names."""
-    timetable = Timetable(draft, "flights")
+    timetable = LegDirectory(draft, "flights")
     aircraft = Directory(draft, "aircraft")
     pinned_by: dict[Row, Row] = {}
     for row in draft.rows("tails"):
@@ -175,7 +175,7 @@ def _pin(draft: Draft) -> None:
             pinned_by.setdefault(leg, row)
 
 
-def _named_legs(draft: Draft, row: Row, timetable: Timetable) -> list[Row]:
+def _named_legs(draft: Draft, row: Row, timetable: LegDirectory) -> list[Row]:
     legs = timetable.legs(row.values["flight"])
     if row.has("origin"):
         legs = [leg for leg in legs if leg.values["origin"] == row.values["origin"].upper()]

@@ -29,7 +29,7 @@ _UNREADABLE = "is not a date and time. Write it like 2026-03-02 14:30"
 
 
 @dataclass(frozen=True)
-class Stamp:
+class WrittenTime:
     day: date | None = None
     clock: timedelta | None = None
     zone: timedelta | str | None = None
@@ -66,19 +66,19 @@ def time_style(cells: Iterable[object], order: str | None, day_zero: date) -> Ti
     )
 
 
-def parse_stamp(cell: object, style: TimeStyle) -> Stamp:
+def parse_stamp(cell: object, style: TimeStyle) -> WrittenTime:
     """Raises `ValueError`, with a remedy, for anything that is not surely one date or time."""
     if isinstance(cell, datetime):
         clock = _to_minute(cell - cell.replace(hour=0, minute=0, second=0, microsecond=0))
         if cell.year <= 1904:  # a time of day of 24:00 or more, in a cell with a date format
-            return Stamp(clock=clock + max((cell.date() - style.day_zero).days - 1, 1) * DAY)
-        return Stamp(cell.date(), clock)
+            return WrittenTime(clock=clock + max((cell.date() - style.day_zero).days - 1, 1) * DAY)
+        return WrittenTime(cell.date(), clock)
     if isinstance(cell, date):
-        return Stamp(cell)
+        return WrittenTime(cell)
     if isinstance(cell, time):
         cell = datetime.combine(date.min, cell) - datetime.combine(date.min, time())
     if isinstance(cell, timedelta) and timedelta() <= cell < 3 * DAY:
-        return Stamp(clock=_to_minute(cell))
+        return WrittenTime(clock=_to_minute(cell))
     return _parse_text(_text(cell), style)
 
 
@@ -88,7 +88,7 @@ def _text(cell: object) -> str:
     return _WEEKDAY.sub("", " ".join(plain(cell).upper().split()))
 
 
-def _parse_text(text: str, style: TimeStyle) -> Stamp:
+def _parse_text(text: str, style: TimeStyle) -> WrittenTime:
     if not text.replace("年", "").replace("月", "").replace("日", "").isascii():
         raise ValueError(_UNREADABLE)
     if (serial := _SERIAL.fullmatch(text)) and text != "0":
@@ -97,7 +97,7 @@ def _parse_text(text: str, style: TimeStyle) -> Stamp:
         text = text.zfill(4)
     day, rest = _split_date(text, style)
     if day and not rest:
-        return Stamp(day)
+        return WrittenTime(day)
     found = _TIME.fullmatch(rest)
     if not found:
         raise ValueError(_UNREADABLE)
@@ -117,15 +117,15 @@ def _is_days_or_offset(found: re.Match[str], *, dated: bool) -> bool:
     return is_bare and (dated or abs(int(found["days"])) > 2)
 
 
-def _from_serial(serial: re.Match[str], style: TimeStyle) -> Stamp:
+def _from_serial(serial: re.Match[str], style: TimeStyle) -> WrittenTime:
     exact = float(f"0.{serial[2] or 0}") * DAY
     clock = _to_minute(exact)
     if serial[1] == "0":
         if len(serial[2] or "") == 2 and clock % timedelta(hours=6):
             raise ValueError("is a time or a fraction of a day. Write it like 00:20")
-        return Stamp(clock=clock)
+        return WrittenTime(clock=clock)
     day = style.day_zero + int(serial[1]) * DAY
-    return Stamp(day, clock if serial[2] or style.has_fractions else None)
+    return WrittenTime(day, clock if serial[2] or style.has_fractions else None)
 
 
 def _to_minute(clock: timedelta) -> timedelta:
@@ -184,7 +184,7 @@ def _settled(dates: dict[str, date], orders: frozenset[str]) -> date:
     return next(iter(fitting.values()))
 
 
-def _clock(found: re.Match[str]) -> Stamp:
+def _clock(found: re.Match[str]) -> WrittenTime:
     hours, minutes = (
         divmod(int(found["compact"]), 100)
         if found["compact"]
@@ -198,7 +198,9 @@ def _clock(found: re.Match[str]) -> Stamp:
     if seconds >= timedelta(minutes=1):
         raise ValueError(_UNREADABLE)
     days_later = int(found["days"]) if found["days"] else None
-    return Stamp(None, time_of_day(hours, minutes) + seconds, _zone(found["zone"]), days_later)
+    return WrittenTime(
+        None, time_of_day(hours, minutes) + seconds, _zone(found["zone"]), days_later
+    )
 
 
 def _zone(text: str | None) -> timedelta | str | None:

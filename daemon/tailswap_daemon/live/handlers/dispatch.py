@@ -47,7 +47,7 @@ def _cancel_order(state: State, event: Event, stamp: Stamp) -> None:
 
 
 def _request(state: State, event: Event, stamp: Stamp) -> None:
-    state.head.requested = state.stirred = True
+    state.head.requested = state.dirty = True
 
 
 def _read_message(state: State, event: Event, stamp: Stamp) -> None:

@@ -68,7 +68,7 @@ def catch_up_despite_defects(state: State) -> Exception | None:
         table, name = link
         if crash := survive(state, name, partial(_deal_with, state, link)):
             last = crash
-            state.stirred = True
+            state.dirty = True
             if table == "flights" and name not in state.holds:
                 state.holds.put(name, Hold("a defect stopped its departure being presumed"))
             else:
@@ -124,7 +124,7 @@ def _pass(state: State, flight: Flight) -> None:
         movements.presume(state, flight, departure)
     else:
         state.holds.put(flight.id, replace(hold, lapsed=True))
-        state.stirred = True
+        state.dirty = True
         note(state, "flight.lapsed", f"{flight.id} counts as cancelled: {hold.reason}")
 
 
@@ -149,10 +149,10 @@ def dates_the_proposal(state: State, before: datetime) -> bool:
     """Since `before`, a time in the open proposal has passed or one of its swaps has got dearer."""
     if state.head.open is None:
         return False
-    choice = state.proposals[state.head.open].choice
+    diff = state.proposals[state.head.open].choice
     now = state.now
-    times = [ferry.departure for ferry in choice.ferries]
-    for row in choice.flights:
+    times = [ferry.departure for ferry in diff.ferries]
+    for row in diff.flights:
         if row.departure and (version := state.flights.get(row.id)):
             times.append(row.departure)
             in_force = state.in_force(version.record)

@@ -27,7 +27,7 @@ def presume(state: State, flight: Flight, departure: datetime) -> None:
     move = planned(state, flight, departure)
     if hold := next(permission.objections(state, flight, move), None):
         state.holds.put(flight.id, hold)
-        state.stirred = True
+        state.dirty = True
     else:
         record(state, flight.id, move)
 

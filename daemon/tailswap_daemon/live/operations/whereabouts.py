@@ -9,7 +9,7 @@ from tailswap_daemon.live.store.state import State
 from tailswap_solver import Fleet, Flight
 
 
-class Position(NamedTuple):
+class Whereabouts(NamedTuple):
     airport: str
     available_at: datetime
     arrives_at: datetime | None
@@ -23,7 +23,7 @@ def flown_by(state: State, tail: str) -> list[Movement]:
     return sorted(flown, key=lambda movement: (movement.departure, movement.flight))
 
 
-def position(state: State, tail: str, before: datetime | None = None) -> Position:
+def position(state: State, tail: str, before: datetime | None = None) -> Whereabouts:
     """After all of its flights, or after those that left before a time."""
     version = state.aircraft[tail]
     record = version.record
@@ -31,13 +31,13 @@ def position(state: State, tail: str, before: datetime | None = None) -> Positio
     flown = [each for each in flown_by(state, tail) if before is None or each.departure < before]
     last = flown[-1] if flown else state.stands.get(tail)
     if last is None:
-        return Position(record.airport, record.available_at, record.arrives_at, None)
+        return Whereabouts(record.airport, record.available_at, record.arrives_at, None)
     # A record counts if it speaks of a time after the flight, and was sent after that began.
     is_newer = record.available_at > last.departure and told > last.departure
     if is_newer and told >= last.arrival and record.airport != last.airport:
-        return Position(record.airport, record.available_at, record.arrives_at, None)
+        return Whereabouts(record.airport, record.available_at, record.arrives_at, None)
     available = max(last.arrival, record.available_at) if is_newer else last.arrival
-    return Position(last.airport, available, last.arrival, last.flight)
+    return Whereabouts(last.airport, available, last.arrival, last.flight)
 
 
 def fleet_of(state: State, tail: str) -> Fleet:

@@ -8,7 +8,7 @@ from tailswap_daemon.advice import plan_in_force
 from tailswap_daemon.live.operations import cargo
 from tailswap_daemon.live.operations.export import Snapshot, snapshot, unused_name
 from tailswap_daemon.live.store.history import when
-from tailswap_daemon.live.store.rows import Assignment, Choice, Lot, Share, Stamp, Version
+from tailswap_daemon.live.store.rows import Assignment, Lot, PlanDiff, Share, Stamp, Version
 from tailswap_daemon.live.store.state import State
 from tailswap_solver import Flight, Itinerary, Order, Plan, PlannedFerry, PlannedOrder
 
@@ -16,7 +16,7 @@ _Routes = Counter[tuple[str, ...]]
 """ULDs by itinerary. The empty one is for those offloaded."""
 
 
-def choice_of(seen: Snapshot, plan: Plan) -> Choice:
+def diff_of(seen: Snapshot, plan: Plan) -> PlanDiff:
     """`plan` has passed the checker for this snapshot."""
     in_force = {row.id: row for row in plan_in_force(seen.problem).flights}
     flights = tuple(
@@ -35,7 +35,7 @@ def choice_of(seen: Snapshot, plan: Plan) -> Choice:
                 Share(source.order, row.id, ulds, order.origin, source.last_flight, legs)
                 for legs, ulds in sorted(routes.items())
             ]
-    return Choice(flights, plan.ferries, tuple(shares))
+    return PlanDiff(flights, plan.ferries, tuple(shares))
 
 
 def _routes(row: PlannedOrder) -> _Routes:
@@ -45,15 +45,15 @@ def _routes(row: PlannedOrder) -> _Routes:
     return +routes
 
 
-def overtaken(state: State, choice: Choice) -> Iterator[str]:
-    """The ways in which flights have already gone otherwise than the choice has them."""
-    for row in choice.flights:
+def overtaken(state: State, diff: PlanDiff) -> Iterator[str]:
+    """The ways in which flights have already gone otherwise than the diff has them."""
+    for row in diff.flights:
         if move := state.movements.get(row.id):
             if row.aircraft != move.aircraft or not row.departure or row.departure > move.departure:
                 yield f"{row.id} left at {when(move.departure)} with {move.aircraft}"
         elif not row.cancelled and not state.is_pending(row.id) and row.id in state.flights:
             yield f"{row.id} counts as cancelled, since its longest delay has run out"
-    for share in choice.shares:
+    for share in diff.shares:
         if version := state.orders.get(share.order):
             lots = cargo.lots_of(state, version.record)
             ridden = {ride.flight for lot in lots for ride in lot.rides}
@@ -62,19 +62,19 @@ def overtaken(state: State, choice: Choice) -> Iterator[str]:
                     yield f"{leg} has left without {share.order}"
 
 
-def plan_for(state: State, choice: Choice) -> Plan:
-    """The plan in force with the choice laid over it, unchecked."""
+def plan_for(state: State, diff: PlanDiff) -> Plan:
+    """The plan in force with the diff laid over it, unchecked."""
     present = snapshot(state)
     base = plan_in_force(present.problem)
     flights = {row.id: row for row in base.flights}
     blocks = {flight.id: flight.arrival - flight.departure for flight in present.problem.flights}
-    for row in choice.flights:
+    for row in diff.flights:
         if row.id in flights:
             arrival = row.departure and row.departure + blocks[row.id]
             flights[row.id] = row.model_copy(update={"arrival": arrival})
     shares = defaultdict(list)
     lots = defaultdict(list)
-    for share in choice.shares:
+    for share in diff.shares:
         shares[share.order].append(_brought_forward(state, share))
     for order in present.problem.orders:
         lots[present.sources[order.id].order].append(order)
@@ -85,7 +85,7 @@ def plan_for(state: State, choice: Choice) -> Plan:
         update={
             "flights": tuple(flights.values()),
             "orders": tuple(orders.values()),
-            "ferries": choice.ferries,
+            "ferries": diff.ferries,
         }
     )
 
@@ -140,16 +140,16 @@ def with_unused_ferry_names(state: State, plan: Plan) -> Plan:
 def put_in_force(state: State, plan: Plan) -> None:
     """`plan` has passed the checker for the present state, and its ferries' names are unused."""
     present = snapshot(state)
-    choice = choice_of(present, plan)
-    for row in choice.flights:
+    diff = diff_of(present, plan)
+    for row in diff.flights:
         tail = row.aircraft if not row.cancelled else None
         tail = tail or state.in_force(state.flights[row.id].record).aircraft
         state.assignments.put(row.id, Assignment(tail, None if row.cancelled else row.departure))
         state.holds.put(row.id, None)
-    for ferry in choice.ferries:
+    for ferry in diff.ferries:
         _add_ferry(state, present, ferry)
     shares = defaultdict(list)
-    for share in choice.shares:
+    for share in diff.shares:
         shares[share.order].append(share)
     for name, decided in shares.items():
         _replan(state, present, state.orders[name].record, decided)

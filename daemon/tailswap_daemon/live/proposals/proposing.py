@@ -8,7 +8,7 @@ from tailswap_daemon.events.rounding import MINUTE
 from tailswap_daemon.live.operations.export import Snapshot, Source, snapshot
 from tailswap_daemon.live.proposals import decisions, diffs, publishing
 from tailswap_daemon.live.store.history import note
-from tailswap_daemon.live.store.rows import Choice
+from tailswap_daemon.live.store.rows import PlanDiff
 from tailswap_daemon.live.store.state import State
 from tailswap_daemon.planning import Recommendation, fallback
 from tailswap_daemon.planning.recommendation import Adviser, priced
@@ -45,11 +45,11 @@ class Job:
 def make_job(state: State) -> Job:
     head = state.head
     present = snapshot(state)
-    choice = _choice(state, head.open)
+    diff = _diff(state, head.open)
     return Job(
         network=state.network,
         problem=present.problem,
-        start_plan=diffs.plan_for(state, choice) if choice else None,
+        start_plan=diffs.plan_for(state, diff) if diff else None,
         version=state.version,
         requested=head.requested,
         load=head.loaded.position if head.loaded else 0,
@@ -84,11 +84,11 @@ def offer(state: State, job: Job, found: Recommendation) -> None:
 
 
 def accept_open(state: State) -> None:
-    if (id := state.head.open) and _choice(state, id):
+    if (id := state.head.open) and _diff(state, id):
         decisions.commit(state, id, parse_plan(state.published["open"]["plan"]), None)
 
 
-def _choice(state: State, id: str | None) -> Choice | None:
+def _diff(state: State, id: str | None) -> PlanDiff | None:
     return state.proposals[id].choice if id else None
 
 
@@ -96,8 +96,8 @@ def _saves(plan: Plan, rival: Plan, share: float) -> bool:
     return rival.total_cost - plan.total_cost > max(share * rival.total_cost, _PENNY)
 
 
-def _laid_over(state: State, choice: Choice | None) -> Plan | None:
-    return priced(snapshot(state).problem, diffs.plan_for(state, choice)) if choice else None
+def _laid_over(state: State, diff: PlanDiff | None) -> Plan | None:
+    return priced(snapshot(state).problem, diffs.plan_for(state, diff)) if diff else None
 
 
 def _best(state: State, job: Job, solved: Plan) -> Plan | None:
@@ -113,12 +113,12 @@ def _best(state: State, job: Job, solved: Plan) -> Plan | None:
     if is_current and job.problem.now == problem.now and solved.cost:
         plans.append(solved)
     elif job.revision == state.head.revision:
-        choice = diffs.choice_of(Snapshot(job.problem, job.sources), solved)
-        carried = diffs.plan_for(state, choice)
+        diff = diffs.diff_of(Snapshot(job.problem, job.sources), solved)
+        carried = diffs.plan_for(state, diff)
         plans.append(priced(problem, carried) or repaired(problem, carried))
-    plans.append(_laid_over(state, _choice(state, state.head.open)))
+    plans.append(_laid_over(state, _diff(state, state.head.open)))
     if not is_current or not any(plans):
-        state.stirred = True
+        state.dirty = True
         idle = fallback(problem)
         plans.append(idle.plan if idle else None)
     best = min(filter(None, plans), key=lambda plan: round(plan.total_cost, 2), default=None)
@@ -132,7 +132,7 @@ def _settle(state: State, adviser: Adviser, standing: Plan, best: Plan) -> None:
     """No action is due."""
     if state.head.requested:
         _propose_nothing(state, adviser, standing, best)
-    elif _choice(state, state.head.open):
+    elif _diff(state, state.head.open):
         publishing.withdraw(state, "the plan in force works, and no change is due", solved=True)
 
 
@@ -145,8 +145,8 @@ def _propose_nothing(state: State, adviser: Adviser, standing: Plan, best: Plan)
 def _is_turned_down(state: State, plan: Plan) -> bool:
     """A rejected proposal still works, and this one is no real gain on it."""
     problem = snapshot(state).problem
-    chosen = filter(None, (_choice(state, id) for id in state.head.rejected))
-    plans = (diffs.plan_for(state, choice) for choice in chosen)
+    turned_down = filter(None, (_diff(state, id) for id in state.head.rejected))
+    plans = (diffs.plan_for(state, diff) for diff in turned_down)
     # Time alone makes "leave now" untrue, and the same a minute later is no new offer.
     rejected = (priced(problem, each) or nudged(problem, each, timedelta.max) for each in plans)
     threshold = state.policy.settle_threshold
@@ -185,7 +185,7 @@ def _propose(state: State, found: Recommendation) -> None:
         advice = explain(present.problem, found.plan, advice.do_nothing_cost, notice)
     advice = decisions.with_missed(present, found.plan, advice)
     body = {"plan": to_data(found.plan), "do_nothing_cost": None, **to_data(advice)}
-    publishing.publish(state, diffs.choice_of(present, found.plan), body)
+    publishing.publish(state, diffs.diff_of(present, found.plan), body)
 
 
 def withdraw_if_broken(state: State) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from tailswap_daemon.events import Event
 from tailswap_daemon.live.store.history import note
-from tailswap_daemon.live.store.rows import Choice, Proposal
+from tailswap_daemon.live.store.rows import PlanDiff, Proposal
 from tailswap_daemon.live.store.state import State
 
 KEPT = 20
@@ -16,7 +16,7 @@ def proposal_id(state: State, number: int) -> str:
     return f"{state.network}/{number}"
 
 
-def publish(state: State, choice: Choice, body: dict[str, Any]) -> None:
+def publish(state: State, diff: PlanDiff, body: dict[str, Any]) -> None:
     """`body` is the plan and its advice."""
     head = state.head
     head.proposals += 1
@@ -26,7 +26,7 @@ def publish(state: State, choice: Choice, body: dict[str, Any]) -> None:
     _close(state)
     head.open = id
     head.requested = False
-    state.proposals.put(id, Proposal(choice, head.news))
+    state.proposals.put(id, Proposal(diff, head.news))
     dropped = proposal_id(state, head.proposals - KEPT)
     head.rejected = tuple(each for each in head.rejected if each != dropped)
     state.proposals.put(dropped, None)
@@ -53,7 +53,7 @@ def void_all(state: State, reason: str, accepted: str | None = None) -> None:
     state.head.rejected = ()
     for id, proposal in list(state.proposals.rows.items()):
         why = "it has already been accepted" if id == accepted else proposal.void or reason
-        state.proposals.put(id, Proposal(Choice(), proposal.news, why))
+        state.proposals.put(id, Proposal(PlanDiff(), proposal.news, why))
 
 
 def make_void(state: State, id: str, reason: str) -> None:

@@ -126,7 +126,7 @@ class Share:
 
 
 @dataclass(frozen=True, slots=True)
-class Choice:
+class PlanDiff:
     """A plan's differences from the plan in force."""
 
     flights: tuple[PlannedFlight, ...] = ()
@@ -139,7 +139,8 @@ class Choice:
 
 @dataclass(frozen=True, slots=True)
 class Proposal:
-    choice: Choice
+    choice: PlanDiff
+    """Its differences from the plan in force. The state topic has them under this name."""
     news: int
     """`Head.news` when it was made."""
     void: str | None = None

@@ -64,7 +64,7 @@ class State:
         self._saved_head = Head()
         # These follow from the rows, or matter only until the next restart.
         self.version = 0
-        self.stirred = False
+        self.dirty = False
         """Something has happened that a solve should look at."""
         self.on_wall_clock = False
         self.timers = Timers()
@@ -199,7 +199,7 @@ class State:
         """An input has changed the problem, other than as the plan in force foresaw."""
         self.head.news += 1
         self.head.rejected = ()
-        self.stirred = True
+        self.dirty = True
 
     def emit(self, type: str, data: dict[str, Any], *, solved: bool = False) -> None:
         self.head.outputs += 1
@@ -212,14 +212,14 @@ class State:
         head = copy(self.head)
         outputs = len(self.outputs)
         version = self.version
-        stirred = self.stirred
+        dirty = self.dirty
         try:
             with self.store.all_or_nothing():
                 yield
         except BaseException:
             self.head = head
             self.version = version
-            self.stirred = stirred
+            self.dirty = dirty
             del self.outputs[outputs:]
             raise
 
@@ -246,7 +246,7 @@ class State:
         self.store.restore({path: row for path, row in records.items() if path != _HEAD})
         for key in sorted(self.seen.rows, key=lambda key: self.seen[key].position):
             self.seen.rows.move_to_end(key)
-        self.stirred = True
+        self.dirty = True
 
 
 def _leg_links(row: Version[PartnerLeg]) -> Iterator[Link]:

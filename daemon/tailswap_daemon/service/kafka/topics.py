@@ -36,14 +36,14 @@ class Topics:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TopicLimits:
     """The topics as they are, whoever made them."""
 
     partitions: int
     max_record_bytes: int
 
 
-async def create_topics(settings: KafkaSettings, roles: tuple[Topic, ...] = _ROLES) -> Layout:
+async def create_topics(settings: KafkaSettings, roles: tuple[Topic, ...] = _ROLES) -> TopicLimits:
     """Make those that are missing. A producer needs only the first, "events"."""
     topics = Topics(settings.topic_prefix)
     client = AIOKafkaAdminClient(**settings.kafka_client(), client_id="tailswap")
@@ -56,10 +56,10 @@ async def create_topics(settings: KafkaSettings, roles: tuple[Topic, ...] = _ROL
                 await asyncio.sleep(0.05)
                 counts = await _partition_counts(admin)
         if "state" not in roles:
-            return Layout(counts[topics.events], MAX_RECORD_BYTES)
+            return TopicLimits(counts[topics.events], MAX_RECORD_BYTES)
         configs = await _configs(admin, topics)
     _check_state(topics, counts, configs.get(topics.state, {}))
-    return Layout(counts[topics.events], _smallest_limit(configs))
+    return TopicLimits(counts[topics.events], _smallest_limit(configs))
 
 
 async def _partition_counts(admin: Any) -> dict[str, int]:

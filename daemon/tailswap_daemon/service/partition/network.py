@@ -11,7 +11,7 @@ from typing import Any
 
 from tailswap_daemon.service.models import Models
 from tailswap_daemon.service.partition.reporting import ROUTINE
-from tailswap_daemon.service.partition.state import Entry, Summary
+from tailswap_daemon.service.partition.state import Summary, Transaction
 from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.service.telemetry.metrics import Metrics
 from tailswap_daemon.service.transport import Transport
@@ -56,7 +56,7 @@ class Burst:
     answered: bool = False
 
 
-class Network:
+class HostedNetwork:
     def __init__(self, name: str, summary: Summary, metrics: Metrics) -> None:
         self.name = name
         self.summary = summary
@@ -71,16 +71,16 @@ class Network:
     async def news(self) -> None:
         await self._news.wait()
 
-    def update(self, entry: Entry) -> None:
+    def update(self, transaction: Transaction) -> None:
         """Take in a committed transaction."""
         before = self.summary
-        self.summary = entry.networks[self.name]
-        for output in entry.outputs:
+        self.summary = transaction.networks[self.name]
+        for output in transaction.outputs:
             if output.subject == self.name and output.type == "plan.proposed":
                 self._proposed(output.data)
         was_due = self.due is not None
         if self.summary.solve_due:
-            self._add_to_burst(entry, changed=self.summary.version != before.version)
+            self._add_to_burst(transaction, changed=self.summary.version != before.version)
         if self.summary.stored or self.summary is before or was_due != (self.due is not None):
             self.announce(self.status.solving, self.status.trouble)
 
@@ -126,14 +126,14 @@ class Network:
         self.announce(solving=False, trouble=None)
         self._metrics.remove_network(self.name)
 
-    def _add_to_burst(self, entry: Entry, changed: bool) -> None:
+    def _add_to_burst(self, transaction: Transaction, changed: bool) -> None:
         self.due = self.due or Burst()
         if changed:
             # The gap between two transactions of a flood is no quiet.
-            self.due.quiet_from = time.monotonic() + entry.backlog * _BACKLOG_SECONDS
+            self.due.quiet_from = time.monotonic() + transaction.backlog * _BACKLOG_SECONDS
         self.due.events.extend(
             f"{event.source} {event.id}"
-            for _, event, outcome, _ in entry.handled
+            for _, event, outcome, _ in transaction.handled
             if event.subject == self.name and outcome == "applied" and event.type not in ROUTINE
         )
 

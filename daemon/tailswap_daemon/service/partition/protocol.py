@@ -21,10 +21,10 @@ from typing import TypeVar
 from tailswap_daemon.events import Output
 from tailswap_daemon.live import LiveSchedule
 from tailswap_daemon.service.errors import StateError, TransportError, UnknownNetworkError
-from tailswap_daemon.service.partition.network import Network, Shared
+from tailswap_daemon.service.partition.network import HostedNetwork, Shared
 from tailswap_daemon.service.partition.reporting import report
 from tailswap_daemon.service.partition.solving import Solving
-from tailswap_daemon.service.partition.state import Entry, Ledger, Place
+from tailswap_daemon.service.partition.state import PartitionSettings, PartitionState, Transaction
 from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.service.transport import Inbound, Lease
 from tailswap_daemon.service.waiting import Backoff
@@ -37,13 +37,13 @@ _POLL_SECONDS = 1.0
 class Partition:
     def __init__(self, number: int, shared: Shared) -> None:
         self.number = number
-        self.networks: dict[str, Network] = {}
+        self.networks: dict[str, HostedNetwork] = {}
         self.last_progress = time.time()
         self.given_up = False
         self._shared = shared
         self._lock = asyncio.Lock()
         self._restored = False
-        self._held: tuple[Lease, Ledger, asyncio.TaskGroup] | None = None
+        self._held: tuple[Lease, PartitionState, asyncio.TaskGroup] | None = None
 
     @property
     def ready(self) -> bool:
@@ -81,7 +81,7 @@ class Partition:
         return await asyncio.shield(locked())
 
     async def change(self, name: str, action: Callable[[LiveSchedule], Iterable[Output]]) -> None:
-        await self._transact(lambda ledger: ledger.change(name, action))
+        await self._transact(lambda state: state.change(name, action))
 
     async def finish(self, seconds: float) -> None:
         """Let a transaction under way end, and start no other."""
@@ -91,15 +91,15 @@ class Partition:
 
     async def _hold(self, lease: Lease) -> None:
         started = time.monotonic()
-        state = await lease.restore()
-        ledger = await asyncio.to_thread(Ledger, self._place(), state)
-        await lease.resume(ledger.offset)
+        records = await lease.restore()
+        state = await asyncio.to_thread(PartitionState, self._settings(), records)
+        await lease.resume(state.offset)
         self._shared.metrics.restore_seconds.observe(time.monotonic() - started)
-        logs.info("restored", partition=self.number, offset=ledger.offset, records=len(state))
-        del state
+        logs.info("restored", partition=self.number, offset=state.offset, records=len(records))
+        del records
         try:
             async with asyncio.TaskGroup() as solvers:
-                self._held = lease, ledger, solvers
+                self._held = lease, state, solvers
                 await self._transact(lambda _: None)  # It shows the restored networks.
                 self._restored = True
                 await self._consume(lease)
@@ -112,13 +112,13 @@ class Partition:
     async def _consume(self, lease: Lease) -> None:
         inbox: deque[Inbound] = deque()
 
-        def step(ledger: Ledger) -> None:
+        def step(state: PartitionState) -> None:
             clock = datetime.now(UTC) if self._shared.settings.clock == "wall" else None
-            ledger.consume(inbox, clock)
+            state.consume(inbox, clock)
             if clock:
-                ledger.advance(clock)
+                state.advance(clock)
             else:
-                ledger.give_up_on_strays()
+                state.give_up_on_strays()
 
         while True:
             if not inbox:  # So a flood waits in the broker, and not here.
@@ -126,41 +126,41 @@ class Partition:
             await self._transact(step)
             self.last_progress = time.time()
 
-    async def _transact(self, step: Callable[[Ledger], None]) -> None:
+    async def _transact(self, step: Callable[[PartitionState], None]) -> None:
         async with self._lock:
             if self._held is None:
                 raise TransportError("an earlier commit failed")
-            lease, ledger, solvers = self._held
+            lease, state, solvers = self._held
             try:
-                entry = await asyncio.to_thread(_take, step, ledger)
-                if entry.records:
-                    await self._commit(lease, entry, ledger.offset)
+                transaction = await asyncio.to_thread(_take, step, state)
+                if transaction.records:
+                    await self._commit(lease, transaction, state.offset)
             except BaseException:
                 self._held = None
                 raise
-            await self._show(entry, solvers)
+            await self._show(transaction, solvers)
 
-    async def _commit(self, lease: Lease, entry: Entry, offset: int) -> None:
+    async def _commit(self, lease: Lease, transaction: Transaction, offset: int) -> None:
         metrics = self._shared.metrics
         with metrics.commit_failures.count_exceptions(TransportError):
             started = time.monotonic()
-            await lease.commit(entry.records, offset)
+            await lease.commit(transaction.records, offset)
             metrics.commit_seconds.observe(time.monotonic() - started)
 
-    async def _show(self, entry: Entry, solvers: asyncio.TaskGroup) -> None:
-        for name, summary in entry.networks.items():
+    async def _show(self, transaction: Transaction, solvers: asyncio.TaskGroup) -> None:
+        for name, summary in transaction.networks.items():
             if summary.loaded and name not in self.networks:
-                network = self.networks[name] = Network(name, summary, self._shared.metrics)
+                network = self.networks[name] = HostedNetwork(name, summary, self._shared.metrics)
                 solvers.create_task(Solving(network, self, self._shared).run())
             if name in self.networks:
-                self.networks[name].update(entry)
-        if entry.handled or entry.outputs:
-            await asyncio.to_thread(report, entry, self.number, self._shared.metrics)
+                self.networks[name].update(transaction)
+        if transaction.handled or transaction.outputs:
+            await asyncio.to_thread(report, transaction, self.number, self._shared.metrics)
 
-    def _place(self) -> Place:
+    def _settings(self) -> PartitionSettings:
         settings = self._shared.settings
         transport = self._shared.transport
-        return Place(
+        return PartitionSettings(
             self.number,
             transport.partitions,
             settings.policy(),
@@ -169,6 +169,6 @@ class Partition:
         )
 
 
-def _take(step: Callable[[Ledger], None], ledger: Ledger) -> Entry:
-    step(ledger)
-    return ledger.close_entry()
+def _take(step: Callable[[PartitionState], None], state: PartitionState) -> Transaction:
+    step(state)
+    return state.close_transaction()

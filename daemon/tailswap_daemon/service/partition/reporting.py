@@ -5,7 +5,7 @@ import traceback
 from collections import Counter
 
 from tailswap_daemon.events import Output
-from tailswap_daemon.service.partition.state import Entry, Handled
+from tailswap_daemon.service.partition.state import Handled, Transaction
 from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.service.telemetry.metrics import Metrics
 
@@ -13,11 +13,11 @@ ROUTINE = frozenset({"clock.ticked", "flight.departed", "flight.arrived"})
 """Inputs that are logged only at the debug level, if they are applied."""
 
 
-def report(entry: Entry, partition: int, metrics: Metrics) -> None:
-    for outcome, count in Counter(handled.outcome for handled in entry.handled).items():
+def report(transaction: Transaction, partition: int, metrics: Metrics) -> None:
+    for outcome, count in Counter(handled.outcome for handled in transaction.handled).items():
         metrics.events.labels(outcome).inc(count)
     lines: dict[int, list[dict[str, object]]] = {logging.DEBUG: [], logging.INFO: []}
-    for handled in entry.handled:
+    for handled in transaction.handled:
         line = _line(handled, partition)
         routine = handled.outcome == "applied" and handled.event.type in ROUTINE
         lines[logging.DEBUG if routine else logging.INFO].append(line)
@@ -27,7 +27,7 @@ def report(entry: Entry, partition: int, metrics: Metrics) -> None:
             logs.error("handler crashed", **line, traceback=trace)
     for level, rows in lines.items():
         logs.each(level, "event", rows)
-    for output in entry.outputs:
+    for output in transaction.outputs:
         metrics.outputs.labels(output.type).inc()
         if output.type != "plan.proposed":  # Its network logs that, with the events behind it.
             _log_output(output)

@@ -14,7 +14,7 @@ from tailswap_daemon.events import Output
 from tailswap_daemon.live import Job, LiveSchedule
 from tailswap_daemon.planning import Recommendation, SolveSettings, fallback
 from tailswap_daemon.service.errors import TransportError, UnknownNetworkError
-from tailswap_daemon.service.partition.network import Network, Shared
+from tailswap_daemon.service.partition.network import HostedNetwork, Shared
 from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.service.waiting import Backoff
 from tailswap_daemon.service.workers import jobs
@@ -46,7 +46,7 @@ class Home(Protocol):
 
 
 class Solving:
-    def __init__(self, network: Network, home: Home, shared: Shared) -> None:
+    def __init__(self, network: HostedNetwork, home: Home, shared: Shared) -> None:
         self._network = network
         self._home = home
         self._settings = shared.settings

@@ -1,6 +1,6 @@
 """One partition's networks in memory, and what has to be written to make them durable.
 
-Synchronous and without I/O. `partition` runs it in a thread and commits what it yields.
+Synchronous and without I/O. `protocol` runs it in a thread and commits what it yields.
 """
 
 import time
@@ -29,7 +29,7 @@ _RECORD_OVERHEAD = 4096
 
 
 @dataclass(frozen=True)
-class Place:
+class PartitionSettings:
     """A partition, and the rules that hold on it."""
 
     number: int
@@ -55,11 +55,11 @@ class Summary(NamedTuple):
     clock: datetime | None
     counts: Mapping[str, int]
     stored: bool
-    """Whether this entry changes its state."""
+    """Whether the transaction changes its state."""
 
 
 @dataclass
-class Entry:
+class Transaction:
     """All that one transaction writes, and what to report once it has."""
 
     records: list[Outbound] = field(default_factory=list)
@@ -70,20 +70,20 @@ class Entry:
     """More input was at hand than one transaction takes."""
 
 
-class Ledger:
-    def __init__(self, place: Place, state: Mapping[bytes, bytes]) -> None:
-        self.offset = self._stored_offset = _read_cursor(state.get(_CURSOR), place)
-        self._place = place
+class PartitionState:
+    def __init__(self, settings: PartitionSettings, stored: Mapping[bytes, bytes]) -> None:
+        self.offset = self._stored_offset = _read_cursor(stored.get(_CURSOR), settings)
+        self._settings = settings
         self._schedules = {
-            name: _restore(name, records, place.policy)
-            for name, records in records_by_network(state).items()
+            name: _restore(name, records, settings.policy)
+            for name, records in records_by_network(stored).items()
         }
         self._strays = {
             name: time.monotonic() for name, each in self._schedules.items() if not each.loaded
         }
         """Names with no schedule yet, and when each was last heard of."""
         self._touched = set(self._schedules)
-        self._entry = Entry()
+        self._pending = Transaction()
 
     def schedule(self, name: str) -> LiveSchedule:
         if name not in self._schedules:
@@ -95,9 +95,9 @@ class Ledger:
         deadline = time.monotonic() + _STEP_SECONDS
         while inbox and time.monotonic() < deadline:
             record = inbox.popleft()
-            self._entry.handled.append(self._handle(record, clock))
+            self._pending.handled.append(self._handle(record, clock))
             self.offset = record.offset + 1
-        self._entry.backlog = bool(inbox)
+        self._pending.backlog = bool(inbox)
 
     def advance(self, clock: datetime) -> None:
         for name, schedule in self._schedules.items():
@@ -106,7 +106,7 @@ class Ledger:
 
     def give_up_on_strays(self) -> None:
         """On the events' clock a mistyped name would wait for ever, so it waits in real time."""
-        wait = timedelta(minutes=self._place.policy.wait_minutes)
+        wait = timedelta(minutes=self._settings.policy.wait_minutes)
         for name, heard in self._strays.items():
             stray = self._schedules[name]
             if stray.clock and time.monotonic() > heard + wait.total_seconds():
@@ -117,24 +117,24 @@ class Ledger:
         self._touched.add(name)
         self._publish(action(self.schedule(name)))
 
-    def close_entry(self) -> Entry:
-        """Add the changed state and the input offset to the outputs, and start a new entry."""
+    def close_transaction(self) -> Transaction:
+        """Add the changed state and the input offset to the outputs, and start afresh."""
         for name in sorted(self._touched):
             schedule = self._schedules[name]
             changes = schedule.take_changes()
             for key, value in changes.items():
                 self._store(f"{name}{_SEPARATOR}{key}".encode(), value)
-            self._entry.networks[name] = _summary(schedule, bool(changes))
+            self._pending.networks[name] = _summary(schedule, bool(changes))
             if schedule.empty:
                 del self._schedules[name], self._strays[name]
         if self.offset != self._stored_offset:
-            cursor = {"offset": self.offset, "partitions": self._place.partitions}
+            cursor = {"offset": self.offset, "partitions": self._settings.partitions}
             self._store(_CURSOR, orjson.dumps({"version": _VERSION, **cursor}))
-        entry = self._entry
-        self._entry = Entry()
+        transaction = self._pending
+        self._pending = Transaction()
         self._touched = set()
         self._stored_offset = self.offset
-        return entry
+        return transaction
 
     def _handle(self, record: Inbound, clock: datetime | None) -> Handled:
         try:
@@ -143,8 +143,8 @@ class Ledger:
             rejection = Rejection(f"it could not be read: {crash!r}", record.value or b"")
             return self._reject(record, rejection)._replace(crash=crash)
         if event.subject is not None and event.subject not in self._schedules:
-            home = partition_of(event.subject.encode(), self._place.partitions)
-            if home != self._place.number:
+            home = partition_of(event.subject.encode(), self._settings.partitions)
+            if home != self._settings.number:
                 return self._forward(record, event, home)
         if isinstance(event, Rejection):
             return self._reject(record, event)
@@ -161,7 +161,7 @@ class Ledger:
     def _admit(self, event: Event) -> str:
         """Take its network on, or say why not. Strays count apart, so crowd out nobody."""
         name = event.subject
-        limit = self._place.max_networks
+        limit = self._settings.max_networks
         known = self._schedules.get(name)
         if known and known.loaded:
             return ""
@@ -171,7 +171,7 @@ class Ledger:
                 return f"{past} networks on a partition. Check the name, or raise max_networks"
         elif not known and len(self._strays) >= limit:
             return f"{past} names that wait for a schedule. Check it, and load its schedule first"
-        self._schedules[name] = known or LiveSchedule(name, self._place.policy)
+        self._schedules[name] = known or LiveSchedule(name, self._settings.policy)
         self._strays[name] = time.monotonic()
         return ""
 
@@ -179,36 +179,36 @@ class Ledger:
         """Pass the record on as it came, keyed as it should have been."""
         assert event.subject is not None
         size = len(record.value or b"") + sum(len(n) + len(v or b"") for n, v in record.headers)
-        if size + _RECORD_OVERHEAD + 16 * len(record.headers) > self._place.max_record_bytes:
+        if size + _RECORD_OVERHEAD + 16 * len(record.headers) > self._settings.max_record_bytes:
             reason = f"it is too large to pass on. Send it to partition {home}"
             return self._reject(record, Rejection(reason, event.raw, event.subject))
         key = event.subject.encode()
-        self._entry.records.append(Outbound("events", key, record.value, home, record.headers))
+        self._pending.records.append(Outbound("events", key, record.value, home, record.headers))
         return Handled(record.offset, event, "forwarded")
 
     def _reject(self, record: Inbound, rejection: Rejection) -> Handled:
         if rejection.subject in self._schedules:
             self._touched.add(rejection.subject)
             self._schedules[rejection.subject].note_rejection(rejection)
-        id = f"input/{self._place.number}/{record.offset}"
+        id = f"input/{self._settings.number}/{record.offset}"
         self._publish([rejection.output(id, datetime.now(UTC))])
         return Handled(record.offset, rejection, "rejected")
 
     def _publish(self, outputs: Iterable[Output]) -> None:
         for output in outputs:
             value = output.to_bytes()
-            room = self._place.max_record_bytes - _RECORD_OVERHEAD
+            room = self._settings.max_record_bytes - _RECORD_OVERHEAD
             if output.topic == "rejected" and len(value) > room:
                 start = orjson.dumps(output.data["input"])[: room // 8].decode(errors="ignore")
                 data = {"reason": output.data["reason"], "input": start, "truncated": True}
                 value = replace(output, data=data).to_bytes()
             headers = [("content-type", b"application/cloudevents+json")]
             record = Outbound(output.topic, output.subject.encode(), value, None, headers)
-            self._entry.records.append(record)
-            self._entry.outputs.append(output)
+            self._pending.records.append(record)
+            self._pending.outputs.append(output)
 
     def _store(self, key: bytes, value: bytes | None) -> None:
-        self._entry.records.append(Outbound("state", key, value, self._place.number))
+        self._pending.records.append(Outbound("state", key, value, self._settings.number))
 
 
 def records_by_network(state: Mapping[bytes, bytes]) -> dict[str, dict[str, bytes]]:
@@ -227,7 +227,7 @@ def _restore(network: str, records: Mapping[str, bytes], policy: Policy) -> Live
         raise StateError(str(error), f"network {quote(network)}") from None
 
 
-def _read_cursor(value: bytes | None, place: Place) -> int:
+def _read_cursor(value: bytes | None, settings: PartitionSettings) -> int:
     if value is None:
         return 0
     try:
@@ -239,10 +239,10 @@ def _read_cursor(value: bytes | None, place: Place) -> int:
         raise StateError("the state topic's cursor is damaged. Use a new --topic-prefix") from None
     if version != _VERSION:
         raise StateError(f"the state topic is of version {version}. Upgrade Tailswap")
-    if partitions != place.partitions:
+    if partitions != settings.partitions:
         raise StateError(
             f"the state was written on {partitions} partitions, and there are now "
-            f"{place.partitions}. Networks cannot follow: use a new --topic-prefix"
+            f"{settings.partitions}. Networks cannot follow: use a new --topic-prefix"
         )
     return offset
 
