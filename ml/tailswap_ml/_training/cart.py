@@ -7,6 +7,7 @@ penalty, so pruning by misclassification cost, as the paper has it, is done here
 from typing import Any
 
 import numpy as np
+from sklearn.model_selection import GroupKFold, StratifiedKFold
 from sklearn.tree import DecisionTreeClassifier
 
 from tailswap_ml._features import Examples
@@ -34,14 +35,16 @@ def fit(examples: Examples, groups: Array | None, seed: int) -> Tree | None:
     # A miss costs the imbalance ratio times a false alarm, so each class weighs a half.
     weights = np.eye(2)[labels.astype(int)] / (2 * np.bincount(labels))
 
-    # The rows are shuffled within each class, so dealing them out in turn is stratified.
-    folds = np.arange(len(rows)) % FOLDS
     if groups is not None and len(np.unique(groups[rows])) >= FOLDS:
-        folds = np.unique(groups[rows], return_inverse=True)[1] % FOLDS
-    errors = np.zeros((FOLDS, len(_PENALTIES)))
-    for fold in range(FOLDS):
-        grown = _Grown(table[folds != fold], weights[folds != fold], seed)
-        errors[fold] = grown.errors(table[folds == fold], weights[folds == fold])
+        folds = GroupKFold(FOLDS).split(table, labels, groups[rows])
+    else:
+        folds = StratifiedKFold(FOLDS).split(table, labels)
+    errors = np.array(
+        [
+            _Grown(table[fitted], weights[fitted], seed).errors(table[tested], weights[tested])
+            for fitted, tested in folds
+        ]
+    )
     tree = _Grown(table, weights, seed).pruned(_smallest_as_good(errors), list(examples.features))
     return tree if tree.leaves > 1 else None
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from sklearn.model_selection import GroupShuffleSplit, StratifiedShuffleSplit
 
-from tailswap_ml._features import FEATURES, Examples, Part, joined
+from tailswap_ml._features import FEATURES, Part, joined
 from tailswap_ml._model import Model
 from tailswap_ml._records import HELD_OUT_ONE_IN, Solved
 from tailswap_ml._scoring import Confusion, confusion
@@ -27,7 +28,8 @@ class Lesson(NamedTuple):
 
     yes: int
     no: int
-    stratified: Trial
+    stratified: Trial | None
+    """None with too few of either answer."""
     by_scenario: Trial
     """Its tree is the model's."""
     by_network: Trial | None
@@ -48,29 +50,25 @@ def learn(solves: Sequence[Solved], seed: int) -> tuple[Model, dict[Part, Lesson
 def _lesson(solves: Sequence[Solved], part: Part, seed: int) -> Lesson:
     examples = joined([solved.examples[part] for solved in solves])
     sizes = [len(solved.examples[part].labels) for solved in solves]
+    labels = examples.labels
+    scenarios = np.repeat([solved.scenario for solved in solves], sizes)
+    networks = np.repeat([solved.network for solved in solves], sizes)
+    held_out = np.repeat([solved.held_out for solved in solves], sizes)
 
-    def numbered(names: list[str]) -> Array:
-        return np.repeat(np.unique(names, return_inverse=True)[1], sizes)
-
-    def trial(tested: Array, groups: Array | None) -> Trial:
-        tree = cart.fit(examples.take(~tested), None if groups is None else groups[~tested], seed)
+    def trial(split: tuple[Array, Array], groups: Array | None) -> Trial:
+        fitted, tested = split
+        tree = cart.fit(examples.take(fitted), None if groups is None else groups[fitted], seed)
         return Trial(tree, confusion(tree, examples.take(tested)))
 
-    scenarios = numbered([solved.scenario for solved in solves])
-    networks = numbered([solved.network for solved in solves])
-    yes = int(examples.labels.sum())
+    yes = int(labels.sum())
+    no = len(labels) - yes
+    fifth = {"test_size": 1 / HELD_OUT_ONE_IN, "random_state": seed}
+    by_class = StratifiedShuffleSplit(**fifth).split(labels, labels)
+    by_network = GroupShuffleSplit(**fifth).split(labels, groups=networks)
     return Lesson(
         yes=yes,
-        no=len(examples.labels) - yes,
-        stratified=trial(_fifth_of_each_class(examples, seed), None),
-        by_scenario=trial(np.repeat([solved.held_out for solved in solves], sizes), scenarios),
-        by_network=trial(networks % HELD_OUT_ONE_IN == 0, scenarios) if networks.any() else None,
+        no=no,
+        stratified=trial(next(by_class), None) if min(yes, no) >= cart.FOLDS else None,
+        by_scenario=trial((~held_out, held_out), scenarios),
+        by_network=trial(next(by_network), scenarios) if len(set(networks)) > 1 else None,
     )
-
-
-def _fifth_of_each_class(examples: Examples, seed: int) -> Array:
-    shuffled = np.random.default_rng(seed).permutation(len(examples.labels))
-    by_class = shuffled[np.argsort(examples.labels[shuffled], kind="stable")]
-    tested = np.zeros(len(shuffled), bool)
-    tested[by_class[::HELD_OUT_ONE_IN]] = True
-    return tested
