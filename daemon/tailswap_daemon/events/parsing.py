@@ -1,6 +1,5 @@
 """From bytes to a typed event, or to the reason why not."""
 
-import json
 from codecs import BOM_UTF8
 from contextlib import suppress
 from typing import Any
@@ -15,19 +14,18 @@ from tailswap_solver import InputError
 from tailswap_solver.internal import MAX_NAME_LENGTH, did_you_mean, parse_instant, quote, validate
 
 _SAMPLED_ROWS = 100
+_SHOWN_CHARACTERS = 30
 
 
 def parse_event(raw: bytes) -> Event | Rejection:
     """Read a CloudEvent in structured JSON mode."""
     document: dict[str, Any] = {}
     try:
-        document, not_json = _document(raw)
+        document = _document(raw)
         _refuse_a_bare_problem(document)
         envelope: Envelope = validate(Envelope, document, "envelope")
         type = _known_type(envelope.type)
         data = parse_data(type, document.get("data"))
-        if not_json:
-            raise not_json
     except InputError as error:
         return _rejection(str(error), raw, document)
     actor = getattr(data, "actor", None) or envelope.actor
@@ -50,29 +48,23 @@ def parse_data(type: str, data: object) -> Any:
     return validate(kind, data, f"{type} {quote(name)}" if isinstance(name, str) else type)
 
 
-def _document(raw: bytes) -> tuple[dict[str, Any], InputError | None]:
-    """The object, and why it is not strictly JSON. NaN is read so that its field can be named."""
+def _document(raw: bytes) -> dict[str, Any]:
     if len(raw) > MAX_EVENT_BYTES:
         raise InputError(
             f"the event is over the limit of {MAX_EVENT_BYTES >> 20} MiB. "
             "Load a shorter schedule, and send the rest as schedule.extended"
         )
-    text = raw.removeprefix(BOM_UTF8)
-    not_json = None
     try:
-        document = orjson.loads(text)
+        document = orjson.loads(raw.removeprefix(BOM_UTF8))
     except orjson.JSONDecodeError as error:
-        not_json = InputError(f"not JSON: {error}. Send one CloudEvent as UTF-8 JSON")
-        try:
-            document = json.loads(text.decode())
-            orjson.dumps(document)  # Nothing else that orjson refuses may reach an output.
-        except (ValueError, TypeError, RecursionError):
-            raise not_json from None
+        before = error.doc[: error.pos][-_SHOWN_CHARACTERS:]
+        place = f", after {quote(before)}" if before else ""
+        raise InputError(f"not JSON: {error}{place}. Send one CloudEvent as UTF-8 JSON") from None
     if not isinstance(document, dict):
         raise InputError("not a JSON object. Send one CloudEvent, in curly brackets")
     if raw.count(b"{") + raw.count(b"[") > MAX_NESTING and too_deep(document):
         raise InputError(f"the event is nested past the limit of {MAX_NESTING} levels. Flatten it")
-    return document, not_json
+    return document
 
 
 def _refuse_a_bare_problem(document: dict[str, Any]) -> None:

@@ -136,8 +136,9 @@ def test_a_number_that_is_not_finite_is_rejected_by_its_field(number):
     change = event(5, "settings.changed", {"costs": {"aircraft_swap": "?"}})
     raw = orjson.dumps(change).replace(b'"?"', number)
     rejection = parse_event(raw)
-    assert "costs.aircraft_swap" in rejection.reason
-    assert (rejection.subject, rejection.to_data()["input"]) == ("main", raw.decode())
+    assert rejection.reason.startswith("not JSON")
+    assert "aircraft_swap" in rejection.reason
+    assert rejection.to_data()["input"] == raw.decode()
 
 
 @pytest.mark.parametrize("value", [b"NaN", b'"\\ud800"'])
