@@ -44,6 +44,7 @@ def read_events(path: str | PathLike[str]) -> Iterator[bytes]:
 
 
 def _decoded(file: BinaryIO) -> TextIO:
+    """JSON is always Unicode, and its first bytes tell which kind, so a stream need not end."""
     buffered = io.BufferedReader(cast(io.RawIOBase, file))
     encoding = json.detect_encoding(buffered.peek(4)[:4])
     errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"

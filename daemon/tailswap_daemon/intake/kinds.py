@@ -1,13 +1,12 @@
 """Tells from a file's content what it holds, since names such as `.txt` say nothing."""
 
-import json
 import re
 from os import PathLike
 from pathlib import Path
 from typing import Literal
 
 from tailswap_daemon.intake.messages import is_message
-from tailswap_solver import InputError
+from tailswap_daemon.intake.text_files import encoding_of, read_bytes
 
 _HEAD_BYTES = 1 << 16
 _COMMENTS = re.compile(r"(\s*(#|//|```)[^\r\n]*)*\s*")
@@ -56,14 +55,6 @@ def read_head(path: Path) -> bytes:
 
 def head_text(head: bytes) -> str:
     """The start of a file as text, from its first line that is not a comment."""
-    text = head.decode(json.detect_encoding(head), errors="replace")
+    text = head.decode(encoding_of(head), errors="replace")
     comments = _COMMENTS.match(text)
     return text[comments.end() :] if comments else text
-
-
-def read_bytes(path: Path, most: int) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(most)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}. Check the path", str(path)) from None

@@ -1,18 +1,43 @@
-"""A text file in whatever encoding it was saved."""
+"""A file's bytes, and bytes as text."""
 
-import json
-import re
 from pathlib import Path
 
+import chardet
+
 from tailswap_daemon.intake.findings import Findings
-from tailswap_daemon.intake.kinds import read_bytes
 from tailswap_solver import InputError
 from tailswap_solver.internal import MAX_FILE_BYTES
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-# Western text has an accent here and there; other scripts have whole words outside ASCII.
-_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
-_LINES_OUTSIDE_ASCII = re.compile(rb"[^\x80-\xff\r\n]{0,40}[\x80-\xff][^\r\n]{0,200}")
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+# A table of codes and times has too few words to tell more code pages apart.
+_CODE_PAGES = ("cp1252", "gb18030")
+
+
+def encoding_of(content: bytes) -> str:
+    """Unicode is recognised; a code page is a guess."""
+    found = chardet.detect(
+        content,
+        max_bytes=MAX_FILE_BYTES,
+        include_encodings=_UNICODE + _CODE_PAGES,
+        compat_names=False,
+    )
+    return found["encoding"] or "cp1252"
+
+
+def read_text(path: Path, code_page: str | None, findings: Findings) -> str:
+    content = read_whole(path)
+    encoding = encoding_of(content)
+    if encoding in _CODE_PAGES and code_page:
+        encoding = code_page
+    elif encoding in _CODE_PAGES and not content.isascii():
+        guess = f"{path.name} is not UTF-8 and was read as {encoding}"
+        findings.assume(f"{guess}; --encoding names another")
+    try:
+        return content.decode(encoding)
+    except UnicodeError:
+        message = f"is not {encoding} text. Save it as UTF-8, or give --encoding"
+        raise InputError(message, str(path)) from None
 
 
 def read_whole(path: Path) -> bytes:
@@ -27,34 +52,9 @@ def read_whole(path: Path) -> bytes:
     return content
 
 
-def read_text(path: Path, encoding: str | None, findings: Findings) -> str:
-    content = read_whole(path)
-    unicode = json.detect_encoding(content)
-    chosen = encoding if encoding and unicode == "utf-8" and not _is_utf8(content) else unicode
+def read_bytes(path: Path, most: int) -> bytes:
     try:
-        return content.decode(chosen)
-    except UnicodeError:
-        if chosen != "utf-8" or encoding:
-            message = f"is not {encoding or chosen} text. Save it as UTF-8, or give --encoding"
-            raise InputError(message, str(path)) from None
-    guess = _guess(content)
-    findings.assume(f"{path.name} is not UTF-8 and was read as {guess}; --encoding names another")
-    return content.decode(guess, errors="replace")
-
-
-def _is_utf8(content: bytes) -> bool:
-    try:
-        content.decode()
-    except UnicodeError:
-        return False
-    return True
-
-
-def _guess(content: bytes) -> str:
-    if not _FOREIGN_WORD.search(content):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    sample = b"\n".join(_LINES_OUTSIDE_ASCII.findall(content[: 1 << 18]))
-    best = from_bytes(sample, cp_exclusion=["utf_16", "utf_16_le", "utf_16_be"]).best()
-    return best.encoding if best else "cp1252"
+        with path.open("rb") as file:
+            return file.read(most)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}. Check the path", str(path)) from None

@@ -71,6 +71,30 @@ def test_an_encoding_is_guessed_aloud_or_given(load, folder):
     assert load(path, "--encoding", "cp1250").problem.aircraft[0].id == "Łódź"
 
 
+@pytest.mark.parametrize(
+    ("tail", "encoding"),
+    [("Łódź", "utf-8"), ("深圳", "utf-16"), ("Zürich", "cp1252"), ("顺丰航空", "gb18030")],
+)
+def test_names_keep_their_letters_and_only_a_code_page_is_an_assumption(
+    load, folder, tail, encoding
+):
+    loaded = load(folder(flights=FLIGHTS.replace("B-2001", tail).encode(encoding)))
+    assert loaded.problem.aircraft[0].id == tail
+    guessed = any(f"read as {encoding}" in text for text in loaded.assumptions)
+    assert guessed == (not encoding.startswith("utf"))
+
+
+def test_a_named_code_page_leaves_unicode_files_alone(load, folder):
+    path = folder(flights=FLIGHTS.replace("B-2001", "Łódź").encode())
+    assert load(path, "--encoding", "cp1250").problem.aircraft[0].id == "Łódź"
+
+
+def test_a_code_page_that_is_not_guessed_is_asked_for(load, folder):
+    path = folder(flights=FLIGHTS.replace("B-2001", "Ť-1").encode("cp1250"))
+    with pytest.raises(InputError, match="Save it as UTF-8, or give --encoding"):
+        load(path)
+
+
 def test_every_fault_is_reported_at_once_by_row(faults, folder):
     path = folder(
         flights=f"""

@@ -1,7 +1,6 @@
 """The telex around a message: where one ends, when it was sent, and its event's envelope."""
 
 import hashlib
-import json
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from typing import Any
 
 from tailswap_daemon.events.envelope import iso, make_event
 from tailswap_daemon.intake.dates import midnight, nearest_date, time_of_day
+from tailswap_daemon.intake.text_files import encoding_of
 from tailswap_solver import InputError
 from tailswap_solver.internal import parse_instant, quote
 
@@ -70,7 +70,7 @@ def kind_and_body(text: str) -> tuple[str, list[str]]:
 
 
 def _decoded(payload: bytes) -> str:
-    return payload.decode(json.detect_encoding(payload), errors="replace")
+    return payload.decode(encoding_of(payload), errors="replace")
 
 
 def _lines(text: str) -> list[str]:
