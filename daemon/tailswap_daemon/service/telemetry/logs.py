@@ -1,6 +1,5 @@
 """One JSON object a line on standard error. Users' text is only ever a value in it."""
 
-import json
 import logging
 import queue
 import sys
@@ -8,10 +7,12 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from logging.handlers import QueueHandler, QueueListener
 from threading import Thread
 
+import orjson
+
 _log = logging.getLogger("tailswap")
-_encode = json.JSONEncoder(default=str).encode
 
 _QUEUED_RECORDS = 5000
 _LONGEST_TEXT = 4000
@@ -48,11 +49,11 @@ def describe(cause: BaseException) -> str:
 @contextmanager
 def to_standard_error(level: str) -> Iterator[None]:
     """Write from a thread, so that a slow reader of the log cannot stall the daemon."""
-    lines: queue.Queue[str | None] = queue.Queue(_QUEUED_RECORDS)
-    handler = _Lines(lines)
+    records = _Dropping(_QUEUED_RECORDS)
+    handler = QueueHandler(records)
     handler.setFormatter(_Json())
     handler.addFilter(_Repeats())
-    writer = Thread(target=_write, args=(lines,), daemon=True)
+    writer = _Writer(records)
     writer.start()
     _log.setLevel(level.upper())
     # The libraries' debug lines hold requests, and so passwords.
@@ -63,29 +64,23 @@ def to_standard_error(level: str) -> Iterator[None]:
         yield
     finally:
         logging.root.removeHandler(handler)
-        handler.put(None)
-        writer.join(1)
+        # Stopping waits for the reader, which may never read.
+        stopping = Thread(target=writer.stop, daemon=True)
+        stopping.start()
+        stopping.join(1)
 
 
-def _write(lines: "queue.Queue[str | None]") -> None:
-    with open(sys.stderr.fileno(), "w", encoding="ascii", closefd=False) as stream:
-        while (line := lines.get()) is not None:
-            stream.write(line + "\n")
-            if lines.empty():
-                stream.flush()
-
-
-class _Lines(logging.Handler):
-    def __init__(self, lines: "queue.Queue[str | None]") -> None:
-        super().__init__()
-        self._lines = lines
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.put(self.format(record))
-
-    def put(self, line: str | None) -> None:
+class _Dropping(queue.Queue[logging.LogRecord]):
+    def put_nowait(self, item: logging.LogRecord) -> None:
         with suppress(queue.Full):
-            self._lines.put_nowait(line)
+            super().put_nowait(item)
+
+
+class _Writer(QueueListener):
+    def handle(self, record: logging.LogRecord) -> None:
+        # A handler, like `sys.stderr`, has a lock that the process would wait for as it exits.
+        with open(sys.stderr.fileno(), "wb", closefd=False) as stream:
+            stream.write(f"{record.msg}\n".encode())
 
 
 class _Json(logging.Formatter):
@@ -94,13 +89,19 @@ class _Json(logging.Formatter):
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname.lower(),
             "logger": record.name,
-            "message": record.getMessage()[:_LONGEST_TEXT],
+            "message": _encodable(record.getMessage()[:_LONGEST_TEXT]),
         }
         for name, value in getattr(record, "fields", {}).items():
-            line[name] = value[:_LONGEST_TEXT] if isinstance(value, str) else value
+            line[name] = _encodable(value[:_LONGEST_TEXT]) if isinstance(value, str) else value
         if record.exc_info:
-            line["traceback"] = self.formatException(record.exc_info)[-_LONGEST_TEXT:]
-        return "\n".join(_encode(line | row) for row in getattr(record, "rows", [{}]))
+            line["traceback"] = _encodable(self.formatException(record.exc_info)[-_LONGEST_TEXT:])
+        rows = getattr(record, "rows", [{}])
+        return b"\n".join(orjson.dumps(line | row, default=str) for row in rows).decode()
+
+
+def _encodable(text: str) -> str:
+    """A file's name may not be UTF-8, which orjson would refuse."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 class _Repeats(logging.Filter):
