@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from tailswap_daemon.cli.arguments import fraction, positive_count, require_writable, seconds
+from tailswap_daemon.cli.arguments import require_writable
+from tailswap_daemon.cli.solving import add_solver_flags, silenced_stdout
 from tailswap_daemon.compare.methods import METHODS, USUAL, settings_for
 from tailswap_daemon.compare.runs import Run, measure
 from tailswap_daemon.compare.tables import one_table, tables
@@ -39,10 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help=f"also write a {', '.join(_FORMATS)} file; may be repeated",
     )
-    add("--time-limit", type=seconds, default=60.0, metavar="SECONDS", help="a run (default: 60)")
-    add("--gap", type=fraction, default=0.0, metavar="FRACTION", help="stop this close to a proof")
-    add("--model", type=Path, metavar="FILE", help="for ml-crg, in place of the built-in model")
-    add("--threads", type=positive_count, default=2, metavar="N", help="default: 2")
+    add_solver_flags(parser, "time_limit", "gap", "model", "threads")
     add_input_options(parser)
     parser.epilog = "Ctrl-C stops, and writes the runs that have finished."
 
@@ -66,7 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
             for method, settings in methods.items():
                 count = f"{len(runs) + 1}/{len(problems) * len(methods)}"
                 print(f"[{count}] {name}: {method}", file=sys.stderr, flush=True)
-                runs.append(measure(name, problem, method, settings))
+                with silenced_stdout():
+                    runs.append(measure(name, problem, method, settings))
     finally:
         if runs:
             _write(runs, arguments)

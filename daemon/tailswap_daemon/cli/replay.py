@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tailswap_daemon.app.replay import Driver, planner_for
 from tailswap_daemon.cli.arguments import require_writable
+from tailswap_daemon.cli.solving import silenced_stdout
 from tailswap_daemon.intake.event_files import read_events
 from tailswap_daemon.live import LiveSchedule
 from tailswap_daemon.settings.groups import PolicySettings, SolverSettings
@@ -29,7 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     settings = load_settings(arguments)
     require_writable(arguments.export, Path(arguments.events))
-    driver = Driver(planner_for(settings.solving()), settings.policy(), _warn_of_defect)
+    recommend = silenced_stdout()(planner_for(settings.solving()))
+    driver = Driver(recommend, settings.policy(), _warn_of_defect)
     for output in driver.run(read_events(arguments.events)):
         sys.stdout.buffer.write(output.to_bytes() + b"\n")
         sys.stdout.buffer.flush()

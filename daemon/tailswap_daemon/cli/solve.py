@@ -12,13 +12,13 @@ from typing import Any, get_args
 import orjson
 
 from tailswap_daemon.app.terminal import Terminal
-from tailswap_daemon.cli.arguments import fraction, positive_count, require_writable, seconds
+from tailswap_daemon.cli.arguments import positive_count, require_writable
+from tailswap_daemon.cli.solving import add_solver_flags, silenced_stdout
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.planning import Planner, Recommendation, SolveSettings
 from tailswap_daemon.planning.options import OptionName
-from tailswap_daemon.settings.kinds import Method
 from tailswap_solver import Problem, write_plan, write_problem
-from tailswap_solver.internal import silenced_stdout, to_text
+from tailswap_solver.internal import to_text
 
 _DEFAULTS = SolveSettings()
 
@@ -50,12 +50,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_solver_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("solver").add_argument
-    add("--time-limit", type=seconds, metavar="SECONDS", help="default: %(default)g")
-    add("--gap", type=fraction, metavar="FRACTION", help="stop this close to the proven bound")
-    add("--method", choices=get_args(Method), help="default: %(default)s")
-    add("--model", type=Path, metavar="FILE", help="for ml-crg, in place of the built-in model")
-    add("--threads", type=positive_count, metavar="N", help="default: %(default)s")
+    section = parser.add_argument_group("solver")
+    add_solver_flags(section, "time_limit", "gap", "method", "model", "threads")
+    add = section.add_argument
     add(
         "--no-valid-inequality",
         dest="valid_inequality",
@@ -80,8 +77,15 @@ def run(arguments: argparse.Namespace) -> int:
     terminal = Terminal(every_row=arguments.all)
     terminal.introduce(loaded.problem, loaded.assumptions)
     planner = Planner(SolveSettings(**{name: getattr(arguments, name) for name in vars(_DEFAULTS)}))
+    base = problem = loaded.problem
+    if arguments.what_if:
+        from tailswap_daemon.app.supposing import before_and_after
+
+        base, problem = before_and_after(problem, arguments.what_if)
+    if arguments.export:
+        write_problem(problem, arguments.export)
     with _first_interrupt() as interrupted, silenced_stdout():
-        found, details = _solve(arguments, loaded.problem, planner, terminal, interrupted)
+        found, details = _solve(arguments, base, problem, planner, terminal, interrupted)
     if interrupted():
         terminal.say("Stopped early: this is the best plan found so far.")
     if arguments.details:
@@ -99,18 +103,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _solve(
     arguments: argparse.Namespace,
+    base: Problem,
     problem: Problem,
     planner: Planner,
     terminal: Terminal,
     stop: Callable[[], bool],
 ) -> _Outcome:
-    base = problem
-    if arguments.what_if:
-        from tailswap_daemon.app.supposing import before_and_after
-
-        base, problem = before_and_after(problem, arguments.what_if)
-    if arguments.export:
-        write_problem(problem, arguments.export)
     if arguments.what_if:
         with terminal.working("Solving with and without the events"):
             comparison = planner.what_if(base, problem, should_stop=stop)

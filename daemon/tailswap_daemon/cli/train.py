@@ -9,6 +9,7 @@ from pathlib import Path
 import tailswap_ml
 from tailswap_daemon.app.terminal import Terminal, count_of
 from tailswap_daemon.cli.arguments import positive_count, require_writable, seconds
+from tailswap_daemon.cli.solving import silenced_stdout
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_ml.internal import Model, Solved, read_records, record_paths, write_model
 from tailswap_ml.internal.training import Timed, card, learn, sampling, trace, verdict
@@ -73,7 +74,8 @@ def run(arguments: argparse.Namespace) -> int:
     timings: list[Timed] = []
     try:
         if not arguments.no_timing:
-            timings.extend(_timed(model, solves, arguments.time_limit, terminal))
+            with silenced_stdout():
+                timings.extend(_timed(model, solves, arguments.time_limit, terminal))
     finally:
         card_path.write_text(card(model, source, solves, lessons, timings), encoding="utf-8")
     if timings:
@@ -98,7 +100,8 @@ def _gather(arguments: argparse.Namespace, terminal: Terminal) -> tuple[str, lis
         what = count_of(len(schedules), "schedule") if schedules else "generated networks"
         sources.append(f"disruptions sampled on {what} with seed {arguments.seed}")
         schedules = schedules or sampling.generated_networks(arguments.seed, arguments.scenarios)
-        solves += _sampled(schedules, arguments, terminal)
+        with silenced_stdout():
+            solves += _sampled(schedules, arguments, terminal)
     return ", and ".join(sources), solves
 
 

@@ -98,13 +98,13 @@ class HttpSettings(Group):
 class SolverSettings(Group):
     """Solver"""
 
-    time_limit: Seconds = 60.0
+    time_limit: Seconds = SolveSettings.time_limit
     """Seconds that one solve may take."""
     method: Method = "ml-crg"
     """How to solve."""
-    gap: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    gap: Annotated[float, Field(ge=0, lt=1)] = SolveSettings.gap
     """Stop once a plan is proven this near the optimum; 0.01 is 1%."""
-    threads: Annotated[int, Field(ge=1, le=256)] = 2
+    threads: Annotated[int, Field(ge=1, le=256)] = SolveSettings.threads
     """Threads for one solve."""
     model: Path | None = None
     """Model file for ml-crg, in place of the built-in one."""

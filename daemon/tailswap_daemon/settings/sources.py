@@ -49,10 +49,10 @@ def add_settings_options(parser: argparse.ArgumentParser, *groups: type[Group]) 
     for group in groups:
         section = parser.add_argument_group(group.__doc__)
         for name, field in group.model_fields.items():
-            section.add_argument(_flag(name), default=None, **_flag_options(field))
+            section.add_argument(flag(name), default=None, **flag_options(field))
             if _is_secret(name):
                 text = f"File that holds it: {field.description}"
-                section.add_argument(_flag(name + _FROM_FILE), metavar="FILE", help=text)
+                section.add_argument(flag(name + _FROM_FILE), metavar="FILE", help=text)
 
 
 def load_settings(
@@ -137,10 +137,10 @@ def _from_flags(
         if name not in wanted or (value := getattr(arguments, key)) is None:
             continue
         if key == name and _is_secret(name):
-            remedy = f"Use {_flag(name + _FROM_FILE)} or {_VARIABLE}{name.upper()}"
-            faults.append(Fault("", _flag(key), f"would show in the list of processes. {remedy}"))
+            remedy = f"Use {flag(name + _FROM_FILE)} or {_VARIABLE}{name.upper()}"
+            faults.append(Fault("", flag(key), f"would show in the list of processes. {remedy}"))
         else:
-            yield _Given(key, value, _flag(key))
+            yield _Given(key, value, flag(key))
 
 
 def _value(name: str, given: _Given) -> Any:
@@ -182,7 +182,7 @@ def _fault(detail: ErrorDetails, chosen: dict[str, _Given]) -> Fault:
     return Fault("", chosen[name].where if name in chosen else name, message)
 
 
-def _flag_options(field: FieldInfo) -> dict[str, Any]:
+def flag_options(field: FieldInfo) -> dict[str, Any]:
     kinds = _kinds(field)
     if SecretStr in kinds:
         # Taken only to be refused: argparse would repeat the secret in its own complaint.
@@ -190,14 +190,14 @@ def _flag_options(field: FieldInfo) -> dict[str, Any]:
     text = (field.description or "").replace("%", "%%")
     if bool in kinds:
         return {"help": text, "action": argparse.BooleanOptionalAction}
-    if default := shown_default(field):
+    if default := _shown_default(field):
         text += f" Default: {default}"
     choices = [word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]
     metavar = "FILE" if Path in kinds else "N" if {int, float} & set(kinds) else "TEXT"
     return {"help": text, "metavar": "|".join(choices) or metavar}
 
 
-def shown_default(field: FieldInfo) -> str:
+def _shown_default(field: FieldInfo) -> str:
     default = field.default
     if isinstance(default, tuple):
         return ",".join(default)
@@ -223,5 +223,5 @@ def _keys() -> dict[str, str]:
     return {name: name for name in names} | {n + _FROM_FILE: n for n in names if _is_secret(n)}
 
 
-def _flag(key: str) -> str:
+def flag(key: str) -> str:
     return "--" + key.replace("_", "-")

@@ -108,3 +108,8 @@ def test_even_a_hung_worker_dies_with_a_killed_daemon():
             return True
 
     assert wait_for(gone, "the worker to die", 60)
+
+
+async def test_what_a_worker_prints_stays_off_the_daemons_standard_output(capfd, pool):
+    assert await run(pool, os.write, 1, b"noise") == len("noise")
+    assert "noise" not in capfd.readouterr().out
