@@ -11,7 +11,6 @@ import orjson
 
 from tailswap_daemon.events import make_event, parse_event
 from tailswap_daemon.live import LiveSchedule
-from tailswap_daemon.planning import fallback
 from tailswap_solver import generate_problem, to_data
 
 EVENTS_PER_COMMIT = 500
@@ -72,7 +71,7 @@ def main():
 
 def midday(schedule):
     job = timed("export the problem, a third of the way through", schedule.job)
-    found = fallback(job.problem)
+    found = job.adviser().fallback()
     timed("check a plan again and publish it", lambda: schedule.offer(job, found))
     records = schedule.records()
     size = sum(map(len, records.values())) / 2**20

@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import median
 
 from tailswap_daemon.live import Policy
-from tailswap_daemon.planning import Planner, Recommendation, SolveSettings
+from tailswap_daemon.planning import Adviser, Planner, Recommendation, SolveSettings
 from tailswap_daemon.simulation import Scenario, World
 from tailswap_daemon.simulation.in_process import exchanges
 from tailswap_solver import Plan, Problem, generate_problem, read_problem
@@ -51,7 +51,7 @@ class Race:
         warm = self._warm.recommend(problem, start_plan=start_plan)
         if self._solves and self._solves % self._every == 0:
             cold = Planner(self._warm.settings).recommend(problem)
-            self.pairs.append(Pair(warm.plan, cold.plan, warm.in_force_cost is None))
+            self.pairs.append(Pair(warm.plan, cold.plan, Adviser(problem).in_force is None))
         self._solves += 1
         print(f"\r{problem.now:%d %b %H:%M}Z, {self._solves} solves", end="", file=sys.stderr)
         return warm

@@ -9,7 +9,7 @@ from tailswap_daemon.app.replay import Driver, planner_for
 from tailswap_daemon.events import make_event
 from tailswap_daemon.events.outputs import OUTPUTS
 from tailswap_daemon.live import LiveSchedule, Policy
-from tailswap_daemon.planning import SolveSettings, fallback
+from tailswap_daemon.planning import SolveSettings
 from tailswap_solver import NoPlanError, check, parse_plan, parse_problem, to_data
 from tests.support.problems import aircraft, at, flight, order, problem, span
 
@@ -53,7 +53,7 @@ def delay(flight, until, id="late"):
 
 
 def without_solving(job):
-    if found := fallback(job.problem):
+    if found := job.adviser().fallback():
         # With no timing in it, two runs give the same bytes.
         return replace(found, plan=found.plan.model_copy(update={"solve": None}))
     raise NoPlanError("doing nothing breaks a lock")

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
-import tailswap_solver
 from tailswap_daemon.advice.capacity import Capacity
 from tailswap_daemon.advice.cargo_reasons import cargo_reasons
 from tailswap_daemon.advice.delay_reasons import delay_reasons
@@ -21,23 +20,13 @@ SWAP_NOTICE = 45 * MINUTE
 _Causes = dict[Change, Traced]
 
 
-def advise(problem: Problem, plan: Plan) -> Advice:
-    """Explain a plan that has passed the checker, beside the cost of doing nothing."""
-    return explain(problem, plan, cost_of_doing_nothing(problem))
-
-
-def cost_of_doing_nothing(problem: Problem) -> float | None:
-    idle = tailswap_solver.do_nothing(problem)
-    return idle.total_cost if idle else None
-
-
 def explain(
     problem: Problem,
     plan: Plan,
     do_nothing_cost: float | None,
     swap_notice: timedelta = SWAP_NOTICE,
 ) -> Advice:
-    """`advise`, for a caller with several plans for one problem."""
+    """`plan` has passed the checker for this problem."""
     tables = Timetables(problem, plan)
     causes = trace(dict(_reasons(tables)))
     actions = [

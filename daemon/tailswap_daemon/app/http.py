@@ -1,14 +1,13 @@
 """The daemon's own routes, and the server that carries them and the board."""
 
 import asyncio
-import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
-from tailswap_daemon import board
+from tailswap_daemon.board.routes import mount
 from tailswap_daemon.service.core import Service
 from tailswap_daemon.service.errors import UnknownNetworkError
 from tailswap_daemon.settings.kinds import Address
@@ -28,7 +27,7 @@ async def serve_http(service: Service) -> AsyncIterator[str]:
     app.router.add_get("/healthz", routes.health)
     app.router.add_get("/readyz", routes.readiness)
     app.router.add_get("/networks/{name:[^/]+}/problem", routes.problem)
-    board.mount(app, service, service.settings)
+    mount(app, service)
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=_SHUTDOWN_SECONDS)
     await runner.setup()
     try:
@@ -51,9 +50,7 @@ class _Routes:
         return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
 
     async def health(self, _: web.Request) -> web.Response:
-        idle = time.time() - self._service.last_progress
-        stalled = idle > self._service.settings.stall_seconds
-        return _verdict(f"no progress for {idle:.0f} s" if stalled else None)
+        return _verdict(self._service.stalled)
 
     async def readiness(self, _: web.Request) -> web.Response:
         return _verdict(self._service.unready)

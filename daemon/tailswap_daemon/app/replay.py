@@ -4,11 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
 
 from tailswap_daemon.events import Output, Rejection, parse_event
-from tailswap_daemon.live.policy import Policy
-from tailswap_daemon.live.proposals.proposing import Job
-from tailswap_daemon.live.schedule import LiveSchedule
-from tailswap_daemon.planning import Planner, Recommendation, SolveSettings, fallback
-from tailswap_solver import NoPlanError, TailswapError
+from tailswap_daemon.live import Job, LiveSchedule, Planners, Policy
+from tailswap_daemon.planning import Failure, Recommendation, SolveSettings
 
 Recommend = Callable[[Job], Recommendation]
 
@@ -17,12 +14,10 @@ _NO_TIME_YET = datetime(1971, 1, 1, tzinfo=UTC)
 
 def planner_for(settings: SolveSettings) -> Recommend:
     """Solves with one warm start for each network."""
-    planners: dict[str, tuple[int, Planner]] = {}
+    planners = Planners()
 
     def recommend(job: Job) -> Recommendation:
-        if job.network not in planners or planners[job.network][0] != job.load:
-            planners[job.network] = job.load, Planner(settings)
-        return planners[job.network][1].recommend(job.problem, start_plan=job.start_plan)
+        return planners.for_job(job, settings).recommend(job.problem, start_plan=job.start_plan)
 
     return recommend
 
@@ -89,13 +84,13 @@ class Driver:
         job = schedule.job()
         try:
             return schedule.offer(job, self._recommend(job))
-        except NoPlanError as error:
-            return schedule.report_no_plan(job, error)
         except Exception as error:
-            self._fail(error)
-            if idle := fallback(job.problem):
-                return schedule.offer(job, idle)
-            return schedule.report_no_plan(job, TailswapError(f"the solver failed: {error}"))
+            failure = Failure(error)
+        if failure.is_defect:
+            self._fail(failure.error)
+        if plan := failure.stand_in(job.adviser()):
+            return schedule.offer(job, plan)
+        return schedule.report_no_plan(job, failure.reason)
 
     def _fail(self, error: Exception) -> None:
         if self._on_failure is None:

@@ -13,8 +13,9 @@ from rich.text import Text
 
 from tailswap_daemon.advice import Action, Advice, OrderNote
 from tailswap_daemon.intake.loading import assumed
-from tailswap_daemon.planning import Option, Recommendation, WhatIf
-from tailswap_daemon.planning.options import OptionName, cancellations, flights_changed
+from tailswap_daemon.planning import Recommendation
+from tailswap_daemon.planning.options import Option, OptionName, cancellations, flights_changed
+from tailswap_daemon.planning.what_if import WhatIf
 from tailswap_solver import Plan, Problem, Progress
 
 _FIRST_ROWS = {"flights": 40, "cargo": 10}

@@ -5,25 +5,23 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import orjson
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from tailswap_daemon.board import trials
-from tailswap_daemon.board.access import refusal
+from tailswap_daemon.board.access import Access, refusal
 from tailswap_daemon.board.commands import SOURCE, read_command, read_what_if
 from tailswap_daemon.board.live_picture import flown_legs, live_picture
 from tailswap_daemon.board.page import STATIC, board_page
 from tailswap_daemon.events import MAX_EVENT_BYTES
 from tailswap_daemon.intake.spreadsheets import csv_text
 from tailswap_daemon.live import LiveSchedule
+from tailswap_daemon.planning import Planner
+from tailswap_daemon.service.core import Service
 from tailswap_daemon.service.errors import BusyError, TransportError, UnknownNetworkError
 from tailswap_solver import InputError, NoPlanError, TailswapError, UnsupportedError
-
-if TYPE_CHECKING:
-    from tailswap_daemon.service.core import Service
 
 _POLL_SECONDS = 2.0
 _SHARE_SECONDS = 2.0
@@ -39,8 +37,16 @@ _STATUSES: dict[type[TailswapError], int] = {
 }
 
 
-class Routes:
-    def __init__(self, service: "Service", *, needs_token: bool) -> None:
+def mount(app: web.Application, service: Service) -> None:
+    """Add the board, and guard every route. Refuses a public address that has no token."""
+    settings = service.settings
+    token = settings.http_token.get_secret_value() if settings.http_token else None
+    Access(settings.http.host, token, settings.http_allowed_hosts).install(app)
+    _Routes(service, needs_token=bool(token)).install(app)
+
+
+class _Routes:
+    def __init__(self, service: Service, *, needs_token: bool) -> None:
         self._service = service
         self._page = board_page(needs_token=needs_token)
         self._pictures: dict[tuple[str, int], asyncio.Task[bytes]] = {}
@@ -91,14 +97,12 @@ class Routes:
                 async with asyncio.timeout(_POLL_SECONDS):
                     await service.changed(name, version)
         status = service.status(name)
-        idle = time.time() - service.last_progress
-        stalled = f"no progress for {idle:.0f} s" if idle > service.settings.stall_seconds else None
         return web.json_response(
             {
                 "version": status.version,
                 "solving": status.solving,
                 "trouble": status.trouble,
-                "unready": service.unready or stalled,
+                "unready": service.unready or service.stalled,
                 "now": int(time.time()) // 60 if service.settings.clock == "wall" else None,
                 "networks": service.networks(),
             }
@@ -152,8 +156,9 @@ class Routes:
     async def _trial(self, job: Callable[..., bytes], *arguments: object) -> web.Response:
         settings = self._service.models.solving()
         seconds = min(settings.time_limit, _TRIAL_SECONDS)
-        settings = replace(settings, time_limit=seconds)
-        return _json(await self._service.run_job(job, settings, *arguments, seconds=seconds))
+        notice = self._service.settings.swap_notice
+        planner = Planner(replace(settings, time_limit=seconds), notice)
+        return _json(await self._service.run_job(job, planner, *arguments, seconds=seconds))
 
 
 async def _body(request: web.Request) -> bytes:

@@ -4,14 +4,12 @@ import orjson
 
 from tailswap_daemon.board.live_picture import with_flown
 from tailswap_daemon.board.picture import Data, action_data, picture_of
-from tailswap_daemon.planning import Planner, Recommendation, SolveSettings
+from tailswap_daemon.planning import Planner, Recommendation
 from tailswap_solver import Problem, to_data
 
 
-def what_if(
-    settings: SolveSettings, problem: Problem, changed: Problem, flown: list[Data]
-) -> bytes:
-    answer = Planner(settings).what_if(problem, changed)
+def what_if(planner: Planner, problem: Problem, changed: Problem, flown: list[Data]) -> bytes:
+    answer = planner.what_if(problem, changed)
     return orjson.dumps(
         {
             "base_cost": answer.base.plan.total_cost,
@@ -23,7 +21,7 @@ def what_if(
     )
 
 
-def options(settings: SolveSettings, problem: Problem, flown: list[Data]) -> bytes:
+def options(planner: Planner, problem: Problem, flown: list[Data]) -> bytes:
     found = [
         {
             "name": option.name,
@@ -31,7 +29,7 @@ def options(settings: SolveSettings, problem: Problem, flown: list[Data]) -> byt
             "plan": to_data(option.recommendation.plan),
             "picture": _picture(problem, option.recommendation, flown),
         }
-        for option in Planner(settings).options(problem)
+        for option in planner.options(problem)
     ]
     return orjson.dumps({"options": found})
 

@@ -5,12 +5,12 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from tailswap_daemon.advice import advise
 from tailswap_daemon.board.page import report_page
 from tailswap_daemon.board.sheets import action_rows, workbook
 from tailswap_daemon.cli.arguments import require_writable
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.intake.spreadsheets import write_csv, write_xlsx
+from tailswap_daemon.planning import Adviser
 from tailswap_daemon.planning.recommendation import priced, unpriced
 from tailswap_solver import InputError, Plan, Problem, TailswapError, check, read_plan
 
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     loaded.tell_assumptions()
     problem = loaded.problem
     plan = _checked(problem, read_plan(arguments.plan), arguments.plan)
-    advice = advise(problem, plan)
+    advice = Adviser(problem).recommend(plan).advice
     match output.suffix.lower():
         case ".csv":
             write_csv(output, action_rows(advice))

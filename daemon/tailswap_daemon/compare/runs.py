@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import NamedTuple
 
-from tailswap_daemon.planning import SolveSettings
+from tailswap_daemon.planning import Failure, SolveSettings
 from tailswap_daemon.planning.solving import solve
-from tailswap_solver import NoPlanError, Plan, Problem, Progress, Statistics, UnsupportedError
+from tailswap_solver import Plan, Problem, Progress, Statistics, TailswapError
 
 # Costs that agree to the cent are the same cost.
 SAME_COST = 0.011
@@ -59,7 +59,9 @@ def measure(name: str, problem: Problem, method: str, settings: SolveSettings) -
 
     try:
         result = solve(problem, settings, None, on_progress=record)
-    except (NoPlanError, UnsupportedError) as error:
+    except TailswapError as error:
+        if Failure(error).is_defect:
+            raise
         return Run(name, method, settings.time_limit, note=str(error))
     plan = result.plan
     seconds = max([plan.solve.seconds if plan.solve else 0, *(p.seconds for p in run.trace)])

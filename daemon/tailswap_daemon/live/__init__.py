@@ -1,9 +1,9 @@
 """Each network's live schedule. Pure: no I/O, and no clock of its own. See docs/events.md."""
 
+from tailswap_daemon.live.jobs import Job, Planners
 from tailswap_daemon.live.policy import Policy
-from tailswap_daemon.live.proposals.proposing import Job
 from tailswap_daemon.live.rebuilding import rebuild
 from tailswap_daemon.live.schedule import Applied, LiveSchedule
 from tailswap_daemon.live.view import View
 
-__all__ = ["Applied", "Job", "LiveSchedule", "Policy", "View", "rebuild"]
+__all__ = ["Applied", "Job", "LiveSchedule", "Planners", "Policy", "View", "rebuild"]

@@ -1,5 +1,6 @@
 """The spans, thresholds and limits of a live schedule."""
 
+from datetime import timedelta
 from typing import Annotated
 
 from pydantic import Field
@@ -46,3 +47,7 @@ class Policy(Record):
     """Most events that may wait in one network."""
     max_event_ids: Annotated[int, Field(ge=1)] = 500_000
     """Most event ids kept for one network. Past it, the oldest are forgotten early."""
+
+    @property
+    def swap_notice(self) -> timedelta:
+        return timedelta(minutes=self.late_swap_minutes)

@@ -8,6 +8,7 @@ from typing import Any, Self
 from tailswap_daemon.events import Event, Output, Rejection
 from tailswap_daemon.events.rounding import round_up
 from tailswap_daemon.live.handlers.inbox import Inbox, Outcome, identity
+from tailswap_daemon.live.jobs import Job
 from tailswap_daemon.live.operations.clock import (
     catch_up_despite_defects,
     dates_the_proposal,
@@ -19,14 +20,13 @@ from tailswap_daemon.live.operations.export import snapshot
 from tailswap_daemon.live.operations.retirement import sweep, this_hour
 from tailswap_daemon.live.policy import Policy
 from tailswap_daemon.live.proposals import diffs, proposing, publishing
-from tailswap_daemon.live.proposals.proposing import Job
 from tailswap_daemon.live.store.history import note
 from tailswap_daemon.live.store.rows import Stamp
 from tailswap_daemon.live.store.state import State
 from tailswap_daemon.live.view import View, entries, look
 from tailswap_daemon.live.what_if import supposing
 from tailswap_daemon.planning import Recommendation
-from tailswap_solver import InputError, Problem, TailswapError, parse_plan
+from tailswap_solver import InputError, Problem, parse_plan
 
 
 @dataclass(frozen=True)
@@ -205,7 +205,7 @@ class LiveSchedule:
         self._trouble = None
         return self._take_outputs()
 
-    def report_no_plan(self, job: Job, error: TailswapError) -> list[Output]:
+    def report_no_plan(self, job: Job, error: Exception) -> list[Output]:
         state = self._state
         text = f"No plan was found: {error}"
         proposing.withdraw_if_broken(state)

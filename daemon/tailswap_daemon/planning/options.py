@@ -36,8 +36,8 @@ def cancellations(found: Recommendation) -> int:
     return sum(action.type == "cancel" for action in found.advice.actions)
 
 
-def find_options(problem: Problem, start_plan: Plan | None, series: Series) -> tuple[Option, ...]:
-    adviser = Adviser(problem)
+def find_options(adviser: Adviser, start_plan: Plan | None, series: Series) -> tuple[Option, ...]:
+    problem = adviser.problem
     result = series.solve(problem, start_plan, share=0.5)
     cheapest = adviser.recommend(result.plan, result.statistics)
     slants: list[Callable[[Problem], Problem]] = []

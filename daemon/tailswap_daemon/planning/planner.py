@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import timedelta
 
+from tailswap_daemon.advice.actions import SWAP_NOTICE
 from tailswap_daemon.planning.notice import with_notice
 from tailswap_daemon.planning.options import Option, find_options
 from tailswap_daemon.planning.recommendation import Adviser, Recommendation
@@ -12,13 +14,10 @@ from tailswap_solver import Plan, Problem, Progress, WarmStart
 
 
 class Planner:
-    def __init__(self, settings: SolveSettings | None = None) -> None:
-        self.settings = settings or SolveSettings()
+    def __init__(self, settings: SolveSettings, swap_notice: timedelta = SWAP_NOTICE) -> None:
+        self.settings = settings
+        self.swap_notice = swap_notice
         self._warm_start: WarmStart | None = None
-
-    def forget(self) -> None:
-        """Make the next solve a cold one."""
-        self._warm_start = None
 
     def recommend(
         self,
@@ -30,7 +29,7 @@ class Planner:
         should_stop: Stop | None = None,
     ) -> Recommendation:
         """The best plan found in the time. `on_better` gets each cheaper one on the way."""
-        adviser = Adviser(problem)
+        adviser = Adviser(problem, self.swap_notice)
 
         def report(progress: Progress) -> None:
             if on_progress:
@@ -57,7 +56,8 @@ class Planner:
         self, problem: Problem, *, start_plan: Plan | None = None, should_stop: Stop | None = None
     ) -> tuple[Option, ...]:
         """The cheapest plan, then any that change or cancel fewer flights. One limit for all."""
-        return find_options(problem, start_plan, Series(self.settings, should_stop))
+        adviser = Adviser(problem, self.swap_notice)
+        return find_options(adviser, start_plan, Series(self.settings, should_stop))
 
     def what_if(
         self,
@@ -68,4 +68,6 @@ class Planner:
         should_stop: Stop | None = None,
     ) -> WhatIf:
         """The best plans for a problem and for a changed copy of it. One limit for both."""
-        return compare(problem, changed, start_plan, Series(self.settings, should_stop))
+        before = Adviser(problem, self.swap_notice)
+        after = Adviser(changed, self.swap_notice)
+        return compare(before, after, start_plan, Series(self.settings, should_stop))

@@ -2,12 +2,13 @@
 
 import time
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
 import tailswap_solver
 from tailswap_daemon.advice import Advice, plan_in_force
-from tailswap_daemon.advice.actions import cost_of_doing_nothing, explain
+from tailswap_daemon.advice.actions import SWAP_NOTICE, explain
 from tailswap_solver import (
     CheckFailedError,
     Plan,
@@ -23,8 +24,6 @@ from tailswap_solver import (
 class Recommendation:
     plan: Plan
     advice: Advice
-    in_force_cost: float | None
-    """None if the plan in force no longer works."""
     statistics: Statistics = field(default_factory=Statistics)
     final: bool = True
     """False while the solve is still looking for a better plan."""
@@ -39,25 +38,31 @@ class Recommendation:
 class Adviser:
     """Explains any number of plans for one problem, pricing its baselines only once."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, swap_notice: timedelta = SWAP_NOTICE) -> None:
         self.problem = problem
+        self._swap_notice = swap_notice
 
     @cached_property
     def in_force(self) -> Plan | None:
+        """None if it no longer works."""
         return priced(self.problem, plan_in_force(self.problem))
 
     @cached_property
-    def _do_nothing_cost(self) -> float | None:
-        return cost_of_doing_nothing(self.problem)
+    def do_nothing(self) -> Plan | None:
+        """It needs no solver. None if it would break a lock."""
+        started = time.perf_counter()
+        plan = tailswap_solver.do_nothing(self.problem)
+        info = SolveInfo(method="do-nothing", seconds=round(time.perf_counter() - started, 4))
+        return plan and plan.model_copy(update={"solve": info})
 
     def recommend(self, plan: Plan, statistics: Statistics | None = None) -> Recommendation:
         """`plan` has been checked against this problem."""
-        return Recommendation(
-            plan=plan,
-            advice=explain(self.problem, plan, self._do_nothing_cost),
-            in_force_cost=self.in_force.total_cost if self.in_force else None,
-            statistics=statistics or Statistics(),
-        )
+        idle_cost = self.do_nothing.total_cost if self.do_nothing else None
+        advice = explain(self.problem, plan, idle_cost, self._swap_notice)
+        return Recommendation(plan, advice, statistics or Statistics())
+
+    def fallback(self) -> Recommendation | None:
+        return replace(self.recommend(self.do_nothing), fallback=True) if self.do_nothing else None
 
 
 def unpriced(plan: Plan) -> Plan:
@@ -83,16 +88,4 @@ def priced(problem: Problem, plan: Plan, lower_bound: float = 0.0) -> Plan | Non
             "missed_maintenance": tuple(verdict.missed_maintenance),
             "shortfalls": tuple(verdict.shortfalls),
         }
-    )
-
-
-def fallback(problem: Problem) -> Recommendation | None:
-    """The do-nothing plan, which needs no solver. None if it would break a lock."""
-    started = time.perf_counter()
-    plan = tailswap_solver.do_nothing(problem)
-    if plan is None:
-        return None
-    info = SolveInfo(method="do-nothing", seconds=round(time.perf_counter() - started, 4))
-    return replace(
-        Adviser(problem).recommend(plan.model_copy(update={"solve": info})), fallback=True
     )

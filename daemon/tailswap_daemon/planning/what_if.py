@@ -6,7 +6,7 @@ from typing import Any
 from tailswap_daemon.advice import Action
 from tailswap_daemon.planning.recommendation import Adviser, Recommendation, priced
 from tailswap_daemon.planning.solving import Series
-from tailswap_solver import Plan, Problem, to_data
+from tailswap_solver import Plan, to_data
 
 
 @dataclass(frozen=True)
@@ -37,17 +37,17 @@ class WhatIf:
         }
 
 
-def compare(problem: Problem, changed: Problem, start_plan: Plan | None, series: Series) -> WhatIf:
-    first = series.solve(problem, start_plan, share=0.5)
-    second = series.solve(changed, first.plan, share=1.0)
+def compare(before: Adviser, after: Adviser, start_plan: Plan | None, series: Series) -> WhatIf:
+    first = series.solve(before.problem, start_plan, share=0.5)
+    second = series.solve(after.problem, first.plan, share=1.0)
     base = first.plan
     # The second solve has had longer. Its luck must not be shown as a saving from the change.
-    rival = priced(problem, second.plan, base.lower_bound)
+    rival = priced(before.problem, second.plan, base.lower_bound)
     if rival and rival.total_cost < base.total_cost:
         base = rival
     return WhatIf(
-        Adviser(problem).recommend(base, first.statistics),
-        Adviser(changed).recommend(second.plan, second.statistics),
+        before.recommend(base, first.statistics),
+        after.recommend(second.plan, second.statistics),
     )
 
 

@@ -110,6 +110,11 @@ class Service:
         return min([self._transport_progress, *(p.last_progress for p in self._partitions())])
 
     @property
+    def stalled(self) -> str | None:
+        idle = time.time() - self.last_progress
+        return f"no progress for {idle:.0f} s" if idle > self.settings.stall_seconds else None
+
+    @property
     def idle(self) -> bool:
         """All input is applied, and every solve that it called for has ended."""
         networks = (

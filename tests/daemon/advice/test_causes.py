@@ -2,7 +2,7 @@
 
 import pytest
 
-from tailswap_daemon.advice import advise
+from tailswap_daemon.planning import Adviser
 from tailswap_daemon.planning.recommendation import priced
 from tailswap_solver import to_data
 from tests.support.problems import aircraft, as_scheduled, at, flight, leg, order, problem, span
@@ -16,7 +16,7 @@ CLOSURE = {"id": "fog", "type": "airport_closed", "airport": "AAA", **span(0, 14
 def advice_for(case, **changes):
     plan = priced(case, as_scheduled(case, **changes))
     assert plan is not None, "the test's plan breaks a rule"
-    return advise(case, plan)
+    return Adviser(case).recommend(plan).advice
 
 
 def lines(case, **changes):

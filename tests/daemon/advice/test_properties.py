@@ -1,6 +1,7 @@
 from hypothesis import assume, given, settings
 
-from tailswap_daemon.advice import Advice, advise, plan_in_force
+from tailswap_daemon.advice import Advice, plan_in_force
+from tailswap_daemon.planning import Adviser
 from tailswap_solver import NoPlanError, solve, to_data
 from tailswap_solver._validation import validate
 from tests.support.problems import tiny_problems
@@ -43,7 +44,7 @@ def test_the_actions_turn_the_plan_in_force_into_the_plan(case):
         plan = solve(case, time_limit=5).plan
     except NoPlanError:
         assume(False)
-    advice = advise(case, plan)
+    advice = Adviser(case).recommend(plan).advice
     actions = to_data(advice)["actions"]
     assert flights_after(case, actions) == {
         row["id"]: [row.get("aircraft"), row.get("departure")] for row in to_data(plan)["flights"]

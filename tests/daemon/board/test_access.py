@@ -7,7 +7,7 @@ import pytest
 from aiohttp import web
 
 from tailswap_daemon.app.http import serve_http
-from tailswap_daemon.board import mount
+from tailswap_daemon.board.routes import mount
 from tailswap_daemon.service.core import Service
 from tailswap_daemon.service.memory import MemoryTransport
 from tailswap_solver import InputError
@@ -39,7 +39,7 @@ async def client(**more):
 def mounted(**more):
     """The routes that the settings give. Nothing listens."""
     app, chosen = web.Application(), settings(**more)
-    mount(app, Service(chosen, MemoryTransport()), chosen)
+    mount(app, Service(chosen, MemoryTransport()))
     return app.router.routes()
 
 

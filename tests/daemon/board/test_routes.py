@@ -6,11 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tailswap_daemon.advice import advise
+from tailswap_daemon.advice import explain
+from tailswap_daemon.app.local import run_locally
 from tailswap_daemon.board.commands import read_command, read_what_if
 from tailswap_daemon.board.picture import picture_in_force, picture_of
 from tailswap_solver import InputError, check, do_nothing
-from tests.daemon.board.desk import CLOSURE, GROUNDING
+from tests.daemon.board.desk import CLOSURE, GROUNDING, Desk, settings
 from tests.support.problems import at, tiny_problems
 
 on_the_daemon = pytest.mark.asyncio(loop_scope="module")
@@ -65,12 +66,29 @@ async def test_a_what_if_with_locks_that_cannot_be_met_names_the_flight(desk):
     assert status == 409 and "XF1" in answer["error"]
 
 
+@on_the_daemon
+async def test_what_ifs_and_options_give_a_swap_the_notice_that_is_set(http):
+    async with run_locally(settings(late_swap_minutes=90)) as daemon:
+        desk = Desk(daemon, http, "main")
+        await desk.load()
+        grounding = {"type": "disruption.reported", "data": GROUNDING}
+        _, what_if = await desk.post("what-if", {"events": [grounding]})
+        await desk.send(**grounding)
+        await daemon.settle()
+        proposal = await desk.proposal()
+        _, options = await desk.post("options", {})
+    now = what_if["picture"]["now"]
+    cheapest = options["options"][0]["picture"]["proposal"]
+    for actions in (proposal["actions"], what_if["added"], cheapest["actions"]):
+        assert [action["decide_by"] - now for action in actions] == [30, 150]
+
+
 @given(tiny_problems())
 def test_the_picture_laid_over_the_plan_in_force_is_the_plan(problem):
     assert len(picture_in_force(problem)["flights"]) == len(problem.flights)
     if (plan := do_nothing(problem)) is None:
         return
-    picture = orjson.loads(orjson.dumps(picture_of(problem, plan, advise(problem, plan))))
+    picture = orjson.loads(orjson.dumps(picture_of(problem, plan, explain(problem, plan, None))))
     drawn = {each["id"]: each.get("proposed", each["in_force"]) for each in picture["flights"]}
     for row in plan.flights:
         assert drawn[row.id].get("cancelled", False) == row.cancelled

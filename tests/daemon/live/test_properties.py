@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tailswap_daemon.app.replay import Driver, planner_for
 from tailswap_daemon.events import Rejection, parse_event
 from tailswap_daemon.live import LiveSchedule, rebuild
-from tailswap_daemon.planning import SolveSettings, fallback
+from tailswap_daemon.planning import SolveSettings
 from tailswap_solver import InputError, generate_problem, to_data
 from tailswap_solver._fields import parse_instant
 from tests.support.fuzzing import POLICY, fuzz, plausible_events
@@ -123,7 +123,7 @@ def test_on_the_wall_clock_the_recorded_readings_rebuild_it_too(seed):
         for _ in range(2):
             clock += timedelta(seconds=rng.uniform(0, 60))
             outputs += schedule.advance(clock)
-            if schedule.solve_due and (found := fallback((job := schedule.job()).problem)):
+            if schedule.solve_due and (found := (job := schedule.job()).adviser().fallback()):
                 outputs += schedule.offer(job, found)
     published, records = [output.to_data() for output in outputs], schedule.records()
     rebuilt = rebuild("main", inputs, published, wall_clock=records, allow_latest=True)

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from tailswap_daemon.planning import Planner, SolveSettings, fallback
+from tailswap_daemon.planning import Adviser, Planner, SolveSettings
 from tailswap_solver import Lock, NoPlanError, check, disrupt, generate_problem
 from tests.support.problems import aircraft, flight, order, problem, span
 
@@ -31,18 +31,16 @@ def test_a_recommendation_is_checked_explained_and_can_cross_processes():
     assert check(case, found.plan).ok
     assert (found.plan.total_cost, found.advice.do_nothing_cost) == (80, 560)
     assert [(a.type, a.cause.disruption) for a in found.advice.actions] == [("swap", "aog")] * 2
-    assert (found.in_force_cost, found.final, found.fallback) == (None, True, False)
+    assert (Adviser(case).in_force, found.final, found.fallback) == (None, True, False)
 
 
-def test_the_second_solve_is_warm_until_the_planner_forgets():
+def test_the_second_solve_is_warm():
     case = disrupt(
         generate_problem(seed=1, flights=24, aircraft=8, orders=40), seed=1, kinds=["grounding"]
     )
     planner = Planner(SETTINGS)
     assert not planner.recommend(case).plan.solve.warm
     assert planner.recommend(case).plan.solve.warm
-    planner.forget()
-    assert not planner.recommend(case).plan.solve.warm
 
 
 def test_plans_on_the_way_are_checked_and_get_cheaper():
@@ -62,13 +60,13 @@ def test_a_solve_stopped_at_once_still_gives_a_plan():
 def test_contradictory_locks_are_named():
     case = with_a_spare()
     case = locked(case, aircraft="T1", departure=case.flights[0].departure, cancelled=False)
-    assert fallback(case) is None
+    assert Adviser(case).fallback() is None
     with pytest.raises(NoPlanError, match="F1"):
         Planner(SETTINGS).recommend(case)
 
 
 def test_the_fallback_pushes_delays_down_the_rotation():
-    found = fallback(with_a_spare())
+    found = Adviser(with_a_spare()).fallback()
     assert [action.text for action in found.advice.actions] == ["F1 +140 min", "F2 +140 min"]
     assert (found.fallback, found.plan.solve.method, found.plan.total_cost) == (
         True,
@@ -78,8 +76,8 @@ def test_the_fallback_pushes_delays_down_the_rotation():
 
 
 def test_a_plan_in_force_that_works_is_priced():
-    found = fallback(problem([aircraft("T1", "HUB")], ROTATION, [order("O1", "HUB", "BBB", 2)]))
-    assert (found.advice.actions, found.in_force_cost) == ((), 120)
+    adviser = Adviser(problem([aircraft("T1", "HUB")], ROTATION, [order("O1", "HUB", "BBB", 2)]))
+    assert (adviser.fallback().advice.actions, adviser.in_force.total_cost) == ((), 120)
 
 
 @pytest.mark.parametrize(

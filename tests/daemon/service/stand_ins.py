@@ -6,8 +6,7 @@ import signal
 import time
 from dataclasses import replace
 
-from tailswap_daemon.planning import fallback
-from tailswap_solver import CheckFailedError, SolveInfo
+from tailswap_solver import CheckFailedError, NoPlanError, SolveInfo, UnsupportedError
 
 
 def nothing():
@@ -37,11 +36,19 @@ def refuse():
     raise CheckFailedError("a made-up plan broke a rule")
 
 
+def lock():
+    raise NoPlanError("a made-up lock is in the way", ["F1"])
+
+
+def decline():
+    raise UnsupportedError("it is too big for a made-up method")
+
+
 def solve(control, job, settings):
     """The do-nothing plan under another name. The network's name says how it behaves."""
-    if job.network in ("crash", "hang", "refuse"):
+    if job.network in ("crash", "hang", "refuse", "lock", "decline"):
         globals()[job.network]()
-    found = fallback(job.problem)
+    found = job.adviser().fallback()
     plan = found.plan.model_copy(update={"solve": SolveInfo(method="stand-in")})
     found = replace(found, plan=plan, fallback=False)
     if job.network.startswith("slow"):

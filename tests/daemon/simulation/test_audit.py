@@ -6,7 +6,7 @@ import pytest
 from tailswap_daemon.app.replay import planner_for
 from tailswap_daemon.events import parse_event
 from tailswap_daemon.live import Policy
-from tailswap_daemon.planning import SolveSettings, fallback
+from tailswap_daemon.planning import SolveSettings
 from tailswap_daemon.simulation import Scenario, World
 from tailswap_daemon.simulation.audit import Audit
 from tailswap_daemon.simulation.in_process import audited_run, exchanges
@@ -47,7 +47,7 @@ def test_a_proposal_that_cannot_wait_is_accepted_and_flown_in_the_same_minute():
 def test_the_state_stops_growing():
     case = generate_problem(seed=3, flights=8, aircraft=3, orders=12)
     world, peaks = World(case, Scenario(hours=24 * 26)), {}
-    for exchange in exchanges(world, lambda job: fallback(job.problem), Policy()):
+    for exchange in exchanges(world, lambda job: job.adviser().fallback(), Policy()):
         if world.now.minute < 5:
             records = exchange.schedule.records()
             # The history has a fixed length, which so small a network takes weeks to reach.

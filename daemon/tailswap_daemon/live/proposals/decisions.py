@@ -89,7 +89,7 @@ def commit(state: State, id: str, plan: Plan, event: Event | None) -> None:
     """`plan` has passed the checker for the present state. With no event, it is auto-accept."""
     before = snapshot(state)
     plan = diffs.with_unused_ferry_names(state, priced(before.problem, plan) or plan)
-    advice = explain(before.problem, plan, None, state.policy.late_swap_minutes * MINUTE)
+    advice = explain(before.problem, plan, None, state.policy.swap_notice)
     actions = with_missed(before, plan, advice).actions
     diffs.put_in_force(state, plan)
     if (in_force := Adviser(snapshot(state).problem).in_force) is None:

@@ -1,45 +1,18 @@
 """From a solve's result to a proposal, if one is due, for the state as it is by then."""
 
-from dataclasses import dataclass, field
 from datetime import timedelta
 
-from tailswap_daemon.advice.actions import SWAP_NOTICE, explain
-from tailswap_daemon.events.rounding import MINUTE
-from tailswap_daemon.live.operations.export import Snapshot, Source, snapshot
+from tailswap_daemon.live.jobs import Job
+from tailswap_daemon.live.operations.export import Snapshot, snapshot
 from tailswap_daemon.live.proposals import decisions, diffs, publishing
 from tailswap_daemon.live.store.history import note
 from tailswap_daemon.live.store.rows import PlanDiff
 from tailswap_daemon.live.store.state import State
-from tailswap_daemon.planning import Recommendation, fallback
-from tailswap_daemon.planning.recommendation import Adviser, priced
+from tailswap_daemon.planning import Adviser, Recommendation, priced
 from tailswap_daemon.planning.repair import nudged, repaired
-from tailswap_solver import (
-    CheckFailedError,
-    Plan,
-    Problem,
-    SolveInfo,
-    check,
-    parse_plan,
-    to_data,
-)
+from tailswap_solver import CheckFailedError, Plan, SolveInfo, check, parse_plan, to_data
 
 _PENNY = 0.01
-
-
-@dataclass(frozen=True)
-class Job:
-    """A problem to solve, and what marks the state that it was taken from."""
-
-    network: str
-    problem: Problem
-    start_plan: Plan | None
-    """The open proposal, which may no longer work."""
-    version: int
-    requested: bool
-    load: int
-    """Changes when a schedule is loaded."""
-    revision: int
-    sources: dict[str, Source] = field(repr=False)
 
 
 def make_job(state: State) -> Job:
@@ -50,6 +23,7 @@ def make_job(state: State) -> Job:
         network=state.network,
         problem=present.problem,
         start_plan=diffs.plan_for(state, diff) if diff else None,
+        swap_notice=state.policy.swap_notice,
         version=state.version,
         requested=head.requested,
         load=head.loaded.position if head.loaded else 0,
@@ -60,8 +34,8 @@ def make_job(state: State) -> Job:
 
 def offer(state: State, job: Job, found: Recommendation) -> None:
     present = snapshot(state)
-    adviser = Adviser(present.problem)
-    plan = _best(state, job, found.plan)
+    adviser = Adviser(present.problem, state.policy.swap_notice)
+    plan = _best(state, adviser, job, found.plan)
     if plan is None:
         withdraw_if_broken(state)
         return
@@ -100,9 +74,9 @@ def _laid_over(state: State, diff: PlanDiff | None) -> Plan | None:
     return priced(snapshot(state).problem, diffs.plan_for(state, diff)) if diff else None
 
 
-def _best(state: State, job: Job, solved: Plan) -> Plan | None:
+def _best(state: State, adviser: Adviser, job: Job, solved: Plan) -> Plan | None:
     """The cheapest checked plan for the present that can be had without another solve."""
-    problem = snapshot(state).problem
+    problem = adviser.problem
     verdict = check(job.problem, solved)
     if not verdict.ok:
         raise CheckFailedError(f"the checker refused a solver's plan: {verdict.violations[0]}")
@@ -119,8 +93,7 @@ def _best(state: State, job: Job, solved: Plan) -> Plan | None:
     plans.append(_laid_over(state, _diff(state, state.head.open)))
     if not is_current or not any(plans):
         state.dirty = True
-        idle = fallback(problem)
-        plans.append(idle.plan if idle else None)
+        plans.append(adviser.do_nothing)
     best = min(filter(None, plans), key=lambda plan: round(plan.total_cost, 2), default=None)
     if best is None or best is solved:
         return best
@@ -160,9 +133,9 @@ def _answer_despite_rejection(
     if standing:
         _propose_nothing(state, adviser, standing, best)
     else:
-        idle = fallback(adviser.problem)
+        idle = adviser.do_nothing
         bound = {"lower_bound": best.lower_bound}
-        _propose(state, adviser.recommend(idle.plan.model_copy(update=bound) if idle else best))
+        _propose(state, adviser.recommend(idle.model_copy(update=bound) if idle else best))
 
 
 def _stands(state: State, plan: Plan, final: bool) -> bool:
@@ -179,11 +152,7 @@ def _stands(state: State, plan: Plan, final: bool) -> bool:
 
 def _propose(state: State, found: Recommendation) -> None:
     present = snapshot(state)
-    advice = found.advice
-    notice = state.policy.late_swap_minutes * MINUTE
-    if notice != SWAP_NOTICE:
-        advice = explain(present.problem, found.plan, advice.do_nothing_cost, notice)
-    advice = decisions.with_missed(present, found.plan, advice)
+    advice = decisions.with_missed(present, found.plan, found.advice)
     body = {"plan": to_data(found.plan), "do_nothing_cost": None, **to_data(advice)}
     publishing.publish(state, diffs.diff_of(present, found.plan), body)
 

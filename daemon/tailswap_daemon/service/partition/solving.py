@@ -12,14 +12,14 @@ from typing import Protocol, TypeVar
 
 from tailswap_daemon.events import Output
 from tailswap_daemon.live import Job, LiveSchedule
-from tailswap_daemon.planning import Recommendation, SolveSettings, fallback
+from tailswap_daemon.planning import Failure, Recommendation, SolveSettings
 from tailswap_daemon.service.errors import TransportError, UnknownNetworkError
 from tailswap_daemon.service.partition.network import HostedNetwork, Shared
 from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.service.waiting import Backoff
 from tailswap_daemon.service.workers import jobs
 from tailswap_daemon.service.workers.process import WorkerProcess
-from tailswap_solver import CheckFailedError, NoPlanError, TailswapError, UnsupportedError
+from tailswap_solver import CheckFailedError, TailswapError
 
 T = TypeVar("T")
 
@@ -91,14 +91,8 @@ class Solving:
             await self._offer(await self._solve())
         except _LOST:
             raise
-        except (NoPlanError, UnsupportedError) as error:
-            self._metrics.solves.labels("no_plan").inc()
-            self._seconds_left = self._failures = 0
-            await self._report_no_plan(error)
-            return str(error)
         except Exception as error:
-            self._count_failure(error)
-            await self._stand_in(error)
+            await self._recover(Failure(error))
             return str(error)
         self._failures = 0
         return None
@@ -178,31 +172,32 @@ class Solving:
         if refusals:
             raise refusals[0]
 
-    async def _stand_in(self, error: Exception) -> None:
-        """Offer what the solve had found, or else the do-nothing plan, and have it tried again."""
-        self._failures += 1
-        self._seconds_left = self._settings.time_limit if self._failures < _TRIES else 0
+    async def _recover(self, failure: Failure) -> None:
+        """Offer what stands in for the solve, or say why nothing does. A defect gets more tries."""
+        if failure.is_defect:
+            self._count_failure(failure.error)
+            self._failures += 1
+        else:
+            self._metrics.solves.labels("no_plan").inc()
+            self._failures = 0
+        self._seconds_left = self._settings.time_limit if 0 < self._failures < _TRIES else 0
         job = await self._take_job()
         try:
-            if best := self._best or await asyncio.to_thread(fallback, job.problem):
-                self._metrics.fallbacks.inc(best.fallback)
-                await self._offer(best)
+            if plan := await asyncio.to_thread(failure.stand_in, job.adviser(), self._best):
+                self._metrics.fallbacks.inc(plan.fallback)
+                await self._offer(plan)
                 return
         except _LOST:
             raise
         except Exception as second:
             self._count_failure(second)
-        await self._report_no_plan(TailswapError(f"the solver failed: {error}"))
+        await self._home.change(job.network, lambda it: it.report_no_plan(job, failure.reason))
 
     def _count_failure(self, error: Exception) -> None:
         log = logs.error if isinstance(error, TailswapError) else logs.defect
         log("solve failed", network=self._network.name, reason=logs.describe(error))
         self._metrics.solves.labels("failed").inc()
         self._metrics.checker_refusals.inc(isinstance(error, CheckFailedError))
-
-    async def _report_no_plan(self, error: TailswapError) -> None:
-        job = await self._take_job()
-        await self._home.change(self._network.name, lambda it: it.report_no_plan(job, error))
 
     def _record(self, result: Recommendation, interrupted: bool) -> None:
         plan = result.plan

@@ -1,15 +1,11 @@
 """What a worker process runs, and the warm starts that it keeps between jobs."""
 
-from collections import OrderedDict
-
-from tailswap_daemon.live import Job
-from tailswap_daemon.planning import Planner, Recommendation, SolveSettings
+from tailswap_daemon.live import Job, Planners
+from tailswap_daemon.planning import Recommendation, SolveSettings
 from tailswap_daemon.service.workers.worker import Control
 from tailswap_ml.internal import load_solver
 
-_WARM_NETWORKS = 64
-
-_planners: OrderedDict[str, tuple[object, Planner]] = OrderedDict()
+_planners = Planners()
 
 
 def warm_up() -> None:
@@ -18,14 +14,7 @@ def warm_up() -> None:
 
 
 def solve(control: Control, job: Job, settings: SolveSettings) -> Recommendation:
-    load, planner = _planners.pop(job.network, (job.load, Planner()))
-    _planners[job.network] = job.load, planner
-    if len(_planners) > _WARM_NETWORKS:
-        _planners.popitem(last=False)
-    if load != job.load:
-        planner.forget()
-    planner.settings = settings
-    return planner.recommend(
+    return _planners.for_job(job, settings).recommend(
         job.problem,
         start_plan=job.start_plan,
         on_better=control.report,

@@ -8,7 +8,7 @@ import pytest
 
 from tailswap_daemon.events import parse_event
 from tailswap_daemon.live import LiveSchedule
-from tailswap_daemon.planning import Planner, SolveSettings, fallback
+from tailswap_daemon.planning import Planner, SolveSettings
 from tailswap_solver import (
     CheckFailedError,
     InputError,
@@ -417,9 +417,9 @@ def test_the_bound_outlives_minutes_in_which_nothing_happens(solving):
 
 def test_a_first_plan_is_replaced_only_by_a_materially_better_one(solving):
     schedule, job, found = solving
-    assert len(schedule.offer(job, replace(fallback(job.problem), final=False))) == 1
+    assert len(schedule.offer(job, replace(job.adviser().fallback(), final=False))) == 1
     assert len(schedule.offer(job, replace(found, final=False))) == 1
-    assert schedule.offer(job, found) == schedule.offer(job, fallback(job.problem)) == []
+    assert schedule.offer(job, found) == schedule.offer(job, job.adviser().fallback()) == []
     restarted = LiveSchedule.restore("main", schedule.records())
     assert restarted.solve_due
     assert restarted.offer(restarted.job(), found) == []

@@ -4,11 +4,14 @@ import asyncio
 import logging
 import time
 
+import orjson
 import pytest
 
 from benchmarks.service.streams import Feed
 from tailswap_daemon.app.local import run_locally
+from tailswap_daemon.app.replay import Driver
 from tailswap_daemon.service.errors import BusyError
+from tests.daemon.service import stand_ins
 from tests.daemon.service.helpers import metric, outputs, settings, until
 
 pytestmark = pytest.mark.usefixtures("stand_in_solver")
@@ -86,6 +89,31 @@ async def test_the_fallback_goes_out_when_the_solver_fails(fault, counter, label
         assert metric(local, "fallbacks_total") >= 1
         await until(lambda: metric(local, counter, **labels))
         await until(lambda: local.service.status(fault).trouble)
+
+
+@pytest.mark.parametrize(
+    ("fault", "type", "text", "defects"),
+    [
+        ("lock", "alert.raised", "No plan was found: a made-up lock is in the way", 0),
+        ("decline", "alert.raised", "No plan was found: it is too big for a made-up method", 0),
+        ("refuse", "plan.proposed", None, 1),
+    ],
+)
+async def test_the_daemon_and_replay_answer_a_failed_solve_alike(fault, type, text, defects):
+    feed = Feed(fault)
+    events = [feed.loaded(), feed.grounding()]
+    async with run_locally(settings(settle_seconds=1)) as local:
+        await local.send(*events)
+        served = await local.output()
+        assert bool(metric(local, "solves_total", outcome="failed")) == bool(defects)
+    told = []
+    driver = Driver(lambda job: stand_ins.solve(None, job, None), on_failure=told.append)
+    at_once = (orjson.dumps(event | {"time": events[0]["time"]}) for event in events)
+    (replayed,) = (output.to_data() for output in driver.run(at_once))
+    assert len(told) == defects
+    for output in (served, replayed):
+        assert (output["type"], output["data"].get("text")) == (f"tailswap.{type}", text)
+    assert served["data"].get("flights") == replayed["data"].get("flights")
 
 
 async def test_questions_past_the_limit_are_refused_at_once():
