@@ -6,10 +6,9 @@ from dataclasses import replace
 from tailswap_daemon.events import Event
 from tailswap_daemon.events.parsing import parse_data
 from tailswap_daemon.intake.messages import UnknownFlightError, translate
-from tailswap_daemon.live.handlers import loading, locks
+from tailswap_daemon.live.handlers import decisions, loading, locks
 from tailswap_daemon.live.operations import consignments, movements, records
 from tailswap_daemon.live.operations.clock import catch_up
-from tailswap_daemon.live.proposals import decisions
 from tailswap_daemon.live.store.history import note_input
 from tailswap_daemon.live.store.rows import Stamp
 from tailswap_daemon.live.store.state import State, UnknownError

@@ -1,1 +1,1 @@
-"""Proposals: when one is made, how it is kept, and what a controller's answer does."""
+"""Proposals: when one is made, how it is kept, and how it is put in force."""

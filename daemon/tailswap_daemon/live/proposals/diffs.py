@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from tailswap_daemon.advice import plan_in_force
 from tailswap_daemon.live.operations import cargo
-from tailswap_daemon.live.operations.export import Snapshot, snapshot, unused_name
+from tailswap_daemon.live.operations.export import Snapshot, snapshot
 from tailswap_daemon.live.store.history import when
-from tailswap_daemon.live.store.rows import Assignment, Lot, PlanDiff, Share, Stamp, Version
+from tailswap_daemon.live.store.rows import PlanDiff, Share
 from tailswap_daemon.live.store.state import State
-from tailswap_solver import Flight, Itinerary, Order, Plan, PlannedFerry, PlannedOrder
+from tailswap_solver import Itinerary, Order, Plan, PlannedOrder
 
 _Routes = Counter[tuple[str, ...]]
 """ULDs by itinerary. The empty one is for those offloaded."""
@@ -123,65 +123,3 @@ def _matched(present: Snapshot, lots: list[Order], shares: list[Share]) -> Itera
         taken[lot.flights] += rest
         ridden = tuple(Itinerary(flights=legs, ulds=n) for legs, n in taken.items() if legs and n)
         yield PlannedOrder(id=lot.id, itineraries=ridden, cancelled_ulds=taken[()])
-
-
-def with_unused_ferry_names(state: State, plan: Plan) -> Plan:
-    """A plan cannot know the names of legs that have left, since its problem does not show them."""
-    if not plan.ferries:
-        return plan
-    taken = {path.partition("/")[2] for path in state.gone.rows}
-    ferries = []
-    for ferry in plan.ferries:
-        taken.add(name := unused_name(ferry.id, state.flights, state.partner_legs, taken))
-        ferries.append(ferry.model_copy(update={"id": name}))
-    return plan.model_copy(update={"ferries": tuple(ferries)})
-
-
-def put_in_force(state: State, plan: Plan) -> None:
-    """`plan` has passed the checker for the present state, and its ferries' names are unused."""
-    present = snapshot(state)
-    diff = diff_of(present, plan)
-    for row in diff.flights:
-        tail = row.aircraft if not row.cancelled else None
-        tail = tail or state.in_force(state.flights[row.id].record).aircraft
-        state.assignments.put(row.id, Assignment(tail, None if row.cancelled else row.departure))
-        state.holds.put(row.id, None)
-    for ferry in diff.ferries:
-        _add_ferry(state, present, ferry)
-    shares = defaultdict(list)
-    for share in diff.shares:
-        shares[share.order].append(share)
-    for name, decided in shares.items():
-        _replan(state, present, state.orders[name].record, decided)
-    state.head.accepted = True
-    state.cache.clear()
-    state.version += 1
-
-
-def _replan(state: State, present: Snapshot, order: Order, shares: list[Share]) -> None:
-    lots = list(cargo.lots_of(state, order))
-    planned: list[Lot] = []
-    for share in shares:
-        left = share.ulds
-        for index in present.sources[share.lot].lots:
-            lot = lots[index]
-            ulds = min(left, lot.ulds)
-            flown = tuple(ride.flight for ride in lot.rides)
-            planned.append(replace(lot, ulds=ulds, legs=flown + share.legs))
-            lots[index] = replace(lot, ulds=lot.ulds - ulds)
-            left -= ulds
-    cargo.set_lots(state, order, lots + planned)
-
-
-def _add_ferry(state: State, present: Snapshot, ferry: PlannedFerry) -> None:
-    """It becomes a flight that costs nothing to drop, and its route's price to fly."""
-    ends = ferry.origin, ferry.destination
-    route = next(r for r in present.problem.ferry_options() if (r.origin, r.destination) == ends)
-    flight = Flight(
-        **ferry.model_dump(),
-        types=route.types,
-        ferry=True,
-        ferry_cost=route.cost,
-        cancel_cost=0.0,
-    )
-    state.flights.put(flight.id, Version(flight, Stamp(state.clock, state.head.inputs)))

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from tailswap_daemon.live.jobs import Job
 from tailswap_daemon.live.operations.export import Snapshot, snapshot
-from tailswap_daemon.live.proposals import decisions, diffs, publishing
+from tailswap_daemon.live.proposals import committing, diffs, publishing
 from tailswap_daemon.live.store.history import note
 from tailswap_daemon.live.store.rows import PlanDiff
 from tailswap_daemon.live.store.state import State
@@ -59,7 +59,7 @@ def offer(state: State, job: Job, found: Recommendation) -> None:
 
 def accept_open(state: State) -> None:
     if (id := state.head.open) and _diff(state, id):
-        decisions.commit(state, id, parse_plan(state.published["open"]["plan"]), None)
+        committing.commit(state, id, parse_plan(state.published["open"]["plan"]), None)
 
 
 def _diff(state: State, id: str | None) -> PlanDiff | None:
@@ -152,7 +152,7 @@ def _stands(state: State, plan: Plan, final: bool) -> bool:
 
 def _propose(state: State, found: Recommendation) -> None:
     present = snapshot(state)
-    advice = decisions.with_missed(present, found.plan, found.advice)
+    advice = committing.with_missed(present, found.plan, found.advice)
     body = {"plan": to_data(found.plan), "do_nothing_cost": None, **to_data(advice)}
     publishing.publish(state, diffs.diff_of(present, found.plan), body)
 

@@ -3,22 +3,19 @@
 from collections.abc import Iterable
 from itertools import islice
 
-from tailswap_daemon.advice import Action, Advice, Cause
-from tailswap_daemon.advice.actions import explain
 from tailswap_daemon.events import Event
 from tailswap_daemon.events.outputs import shorten
 from tailswap_daemon.events.rounding import MINUTE
-from tailswap_daemon.live.operations.export import Snapshot, snapshot
-from tailswap_daemon.live.proposals import diffs, publishing
+from tailswap_daemon.live.operations.export import snapshot
+from tailswap_daemon.live.proposals import committing, diffs, publishing
 from tailswap_daemon.live.store.history import note
 from tailswap_daemon.live.store.rows import Stamp
 from tailswap_daemon.live.store.state import State
-from tailswap_daemon.planning.recommendation import Adviser, priced, unpriced
+from tailswap_daemon.planning.recommendation import unpriced
 from tailswap_daemon.planning.repair import nudged
-from tailswap_solver import CheckFailedError, InputError, Plan, check, to_data
+from tailswap_solver import InputError, Plan, check
 from tailswap_solver.internal import quote
 
-AUTOMATIC = "auto-accept"
 _SHOWN_REASONS = 5
 
 
@@ -74,7 +71,7 @@ def _unknown(id: str) -> str:
 def _try(state: State, event: Event, id: str, plan: Plan) -> None:
     verdict = check(snapshot(state).problem, unpriced(plan))
     if verdict.ok:
-        commit(state, id, plan, event)
+        committing.commit(state, id, plan, event)
     else:
         _refuse(state, event, id, map(str, verdict.violations))
 
@@ -83,51 +80,3 @@ def _refuse(state: State, event: Event, id: str, reasons: Iterable[str]) -> None
     reason = shorten("; ".join(islice(reasons, _SHOWN_REASONS)), 2000)
     state.emit("plan.refused", {"id": id, "reason": reason})
     note(state, "plan.refused", f"{id}: {reason}", event)
-
-
-def commit(state: State, id: str, plan: Plan, event: Event | None) -> None:
-    """`plan` has passed the checker for the present state. With no event, it is auto-accept."""
-    before = snapshot(state)
-    plan = diffs.with_unused_ferry_names(state, priced(before.problem, plan) or plan)
-    advice = explain(before.problem, plan, None, state.policy.swap_notice)
-    actions = with_missed(before, plan, advice).actions
-    diffs.put_in_force(state, plan)
-    if (in_force := Adviser(snapshot(state).problem).in_force) is None:
-        raise CheckFailedError(f"{id} passed the checker, but does not once it is in force")
-    state.head.revision += 1
-    publishing.void_all(state, f"{id} has been accepted", accepted=id)
-    data = {
-        "id": id,
-        "revision": state.head.revision,
-        "actor": event.actor if event else AUTOMATIC,
-        "actions": [to_data(action) for action in actions],
-        "plan": to_data(in_force),
-    }
-    state.emit("plan.committed", data, solved=event is None)
-    done = "; ".join(action.text for action in actions[:12]) or "no actions"
-    note(state, "plan.committed", f"{id} is in force: {done}", event)
-
-
-def with_missed(present: Snapshot, plan: Plan, advice: Advice) -> Advice:
-    """Add the offloading of cargo whose flights have all gone, which the problem cannot show."""
-    missed = {name: source.missed for name, source in present.sources.items() if source.missed}
-    orders = {order.id: order for order in present.problem.orders if order.id in missed}
-    actions = []
-    for row in plan.orders:
-        if row.id in missed and (ulds := row.cancelled_ulds):
-            order = orders[row.id]
-            legs = missed[row.id]
-            whole = order.part_of or order.id
-            action = Action(
-                type="offload",
-                order=whole,
-                lot=order.id if order.part_of else None,
-                ulds=ulds,
-                before=legs,
-                after=(),
-                decide_by=present.problem.now,
-                text=f"{whole} {ulds} ULD{'s' * (ulds > 1)} offloaded",
-                cause=Cause(text=f"it is at {order.origin}, and did not go on {', '.join(legs)}"),
-            )
-            actions.append(action)
-    return advice.model_copy(update={"actions": (*actions, *advice.actions)})

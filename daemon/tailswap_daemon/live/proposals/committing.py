@@ -1,0 +1,128 @@
+"""Puts an accepted plan in force, and says what was decided."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from tailswap_daemon.advice import Action, Advice, Cause
+from tailswap_daemon.advice.actions import explain
+from tailswap_daemon.events import Event
+from tailswap_daemon.live.operations import cargo
+from tailswap_daemon.live.operations.export import Snapshot, snapshot, unused_name
+from tailswap_daemon.live.proposals import diffs, publishing
+from tailswap_daemon.live.store.history import note
+from tailswap_daemon.live.store.rows import Assignment, Lot, Share, Stamp, Version
+from tailswap_daemon.live.store.state import State
+from tailswap_daemon.planning.recommendation import Adviser, priced
+from tailswap_solver import CheckFailedError, Flight, Order, Plan, PlannedFerry, to_data
+
+_AUTOMATIC = "auto-accept"
+
+
+def commit(state: State, id: str, plan: Plan, event: Event | None) -> None:
+    """`plan` has passed the checker for the present state. With no event, it is auto-accept."""
+    before = snapshot(state)
+    plan = _with_unused_ferry_names(state, priced(before.problem, plan) or plan)
+    advice = explain(before.problem, plan, None, state.policy.swap_notice)
+    actions = with_missed(before, plan, advice).actions
+    _put_in_force(state, plan)
+    if (in_force := Adviser(snapshot(state).problem).in_force) is None:
+        raise CheckFailedError(f"{id} passed the checker, but does not once it is in force")
+    state.head.revision += 1
+    publishing.void_all(state, f"{id} has been accepted", accepted=id)
+    data = {
+        "id": id,
+        "revision": state.head.revision,
+        "actor": event.actor if event else _AUTOMATIC,
+        "actions": [to_data(action) for action in actions],
+        "plan": to_data(in_force),
+    }
+    state.emit("plan.committed", data, solved=event is None)
+    done = "; ".join(action.text for action in actions[:12]) or "no actions"
+    note(state, "plan.committed", f"{id} is in force: {done}", event)
+
+
+def with_missed(present: Snapshot, plan: Plan, advice: Advice) -> Advice:
+    """Add the offloading of cargo whose flights have all gone, which the problem cannot show."""
+    missed = {name: source.missed for name, source in present.sources.items() if source.missed}
+    orders = {order.id: order for order in present.problem.orders if order.id in missed}
+    actions = []
+    for row in plan.orders:
+        if row.id in missed and (ulds := row.cancelled_ulds):
+            order = orders[row.id]
+            legs = missed[row.id]
+            whole = order.part_of or order.id
+            action = Action(
+                type="offload",
+                order=whole,
+                lot=order.id if order.part_of else None,
+                ulds=ulds,
+                before=legs,
+                after=(),
+                decide_by=present.problem.now,
+                text=f"{whole} {ulds} ULD{'s' * (ulds > 1)} offloaded",
+                cause=Cause(text=f"it is at {order.origin}, and did not go on {', '.join(legs)}"),
+            )
+            actions.append(action)
+    return advice.model_copy(update={"actions": (*actions, *advice.actions)})
+
+
+def _with_unused_ferry_names(state: State, plan: Plan) -> Plan:
+    """A plan cannot know the names of legs that have left, since its problem does not show them."""
+    if not plan.ferries:
+        return plan
+    taken = {path.partition("/")[2] for path in state.gone.rows}
+    ferries = []
+    for ferry in plan.ferries:
+        taken.add(name := unused_name(ferry.id, state.flights, state.partner_legs, taken))
+        ferries.append(ferry.model_copy(update={"id": name}))
+    return plan.model_copy(update={"ferries": tuple(ferries)})
+
+
+def _put_in_force(state: State, plan: Plan) -> None:
+    """`plan` has passed the checker for the present state, and its ferries' names are unused."""
+    present = snapshot(state)
+    diff = diffs.diff_of(present, plan)
+    for row in diff.flights:
+        tail = row.aircraft if not row.cancelled else None
+        tail = tail or state.in_force(state.flights[row.id].record).aircraft
+        state.assignments.put(row.id, Assignment(tail, None if row.cancelled else row.departure))
+        state.holds.put(row.id, None)
+    for ferry in diff.ferries:
+        _add_ferry(state, present, ferry)
+    shares = defaultdict(list)
+    for share in diff.shares:
+        shares[share.order].append(share)
+    for name, decided in shares.items():
+        _replan(state, present, state.orders[name].record, decided)
+    state.head.accepted = True
+    state.cache.clear()
+    state.version += 1
+
+
+def _replan(state: State, present: Snapshot, order: Order, shares: list[Share]) -> None:
+    lots = list(cargo.lots_of(state, order))
+    planned: list[Lot] = []
+    for share in shares:
+        left = share.ulds
+        for index in present.sources[share.lot].lots:
+            lot = lots[index]
+            ulds = min(left, lot.ulds)
+            flown = tuple(ride.flight for ride in lot.rides)
+            planned.append(replace(lot, ulds=ulds, legs=flown + share.legs))
+            lots[index] = replace(lot, ulds=lot.ulds - ulds)
+            left -= ulds
+    cargo.set_lots(state, order, lots + planned)
+
+
+def _add_ferry(state: State, present: Snapshot, ferry: PlannedFerry) -> None:
+    """It becomes a flight that costs nothing to drop, and its route's price to fly."""
+    ends = ferry.origin, ferry.destination
+    route = next(r for r in present.problem.ferry_options() if (r.origin, r.destination) == ends)
+    flight = Flight(
+        **ferry.model_dump(),
+        types=route.types,
+        ferry=True,
+        ferry_cost=route.cost,
+        cancel_cost=0.0,
+    )
+    state.flights.put(flight.id, Version(flight, Stamp(state.clock, state.head.inputs)))
