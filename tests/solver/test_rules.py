@@ -90,8 +90,7 @@ def test_slots_run_out_when_the_checker_finds_a_rate_broken(case):
     book = Rulebook.of(case)
     used = Counter()
     for leg in case.flights:
-        used.update(book.slots(leg.origin, leg.departure, lands=False))
-        used.update(book.slots(leg.destination, leg.arrival, lands=True))
+        used.update(book.slots(leg.origin, leg.departure, leg.destination, leg.arrival))
     found = [v.record for v in check(case, as_scheduled(case)).violations if "rate" in v.rule]
     assert sorted(slot.airport for slot in used if used[slot] > slot.allowed) == sorted(found)
 
@@ -118,7 +117,7 @@ def test_a_leg_takes_as_much_of_an_order_as_the_checker_allows(case):
     legs = (*case.flights, *case.ferry_options()[:1], *case.partner_legs)
     for leg, plane, order in product(legs, case.aircraft, case.orders[:1]):
         tail = None if isinstance(leg, PartnerLeg) else plane.id
-        room = book.capacity(leg, tail).room_for(uld_load(order))
+        room = book.capacity(leg, tail).room_for(uld_load(order), Load())
         assert any(book.refusals(leg, order)) == (room == 0)
         for ulds in (room, room + 1):
             found = broken(case, [(leg, tail, NOW)], riding(order, [leg], ulds))
@@ -126,7 +125,9 @@ def test_a_leg_takes_as_much_of_an_order_as_the_checker_allows(case):
 
 
 def test_a_load_leaves_room_for_what_is_not_yet_in_it():
-    assert Load(ulds=8).less(Load(ulds=1), 3).room_for(Load(ulds=1)) == 5
+    one = Load(ulds=1)
+    assert Load(ulds=8).room_for(one, Load().plus(one, 3)) == 5
+    assert [Load(ulds=8).holds(Load().plus(one, count)) for count in (8, 9)] == [True, False]
 
 
 CLOCK_TIMES = st.sampled_from(

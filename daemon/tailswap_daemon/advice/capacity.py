@@ -10,7 +10,6 @@ from tailswap_solver import Order
 
 class _Hold(NamedTuple):
     leg: Leg
-    spare: int
     takes_any: bool
     """Cargo may board it whatever it came in on."""
     frees_at: datetime
@@ -28,13 +27,12 @@ class Capacity:
         return [
             _Hold(
                 leg,
-                room - tables.new.load[leg.id],
                 tables.transfers_at(leg.origin, leg),
-                leg.arrival + tables.transfer,
+                tables.transferred(leg),
                 tables.transfers_at(leg.destination, leg),
             )
             for leg in tables.new.legs.values()
-            if (room := tables.capacity(leg))
+            if any(tables.capacity(leg))
         ]
 
     def why_not_carried(self, order: Order) -> str:
@@ -51,12 +49,12 @@ class Capacity:
         first_legs = tables.new.rotations[order.aboard][:1] if order.aboard else []
         aboard = {leg.id for leg in first_legs if leg.origin == order.origin}
         on_ground = {order.origin: order.ready_at}
-        free = dict(on_ground) if not order.aboard or tables.airports[order.origin].hub else {}
-        for leg, spare, takes_any, frees_at, frees_for_any in self._holds:
-            if spare < places:
-                continue
+        free = dict(on_ground) if not order.aboard or tables.transfers_at(order.origin) else {}
+        for leg, takes_any, frees_at, frees_for_any in self._holds:
             ready = (on_ground if takes_any else free).get(leg.origin)
             if leg.id not in aboard and (ready is None or ready > leg.departure):
+                continue
+            if tables.room(leg, order) < places or any(tables.rules.refusals(leg.record, order)):
                 continue
             if leg.destination == order.destination and leg.arrival <= (
                 order.deadline or leg.arrival

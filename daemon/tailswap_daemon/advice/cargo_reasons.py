@@ -19,6 +19,8 @@ def cargo_reasons(tables: Timetables, obstacles: Obstacles, order: Order) -> Ite
         if leg := tables.new.legs.get(name):
             legs.append(leg)
             yield from _partner_lost(tables, obstacles, leg)
+            for refusal in tables.rules.refusals(leg.record, order):
+                yield Reason(Root(refusal.cause, refusal.disruption), refusal.words(tables.clock))
         elif name in tables.old.legs:
             yield Reason(("leg", name), f"{name} is cancelled because of ")
         else:
@@ -43,9 +45,8 @@ def _partner_lost(tables: Timetables, obstacles: Obstacles, leg: Leg) -> Iterato
         return
     if leg.departure < tables.problem.now:
         yield Reason(Root(f"the missed departure of {leg.id}"), f"{leg.id} has already left")
-    if tables.partners[leg.id].mode == "belly":
-        for obstacle in obstacles.at_airports(leg, leg.departure):
-            yield Reason(obstacle.root, f"{leg.id} is lost: {obstacle.text}")
+    for obstacle in obstacles.by_rule(leg, leg.departure):
+        yield Reason(obstacle.root, f"{leg.id} is lost: {obstacle.text}")
 
 
 def _misses_first_leg(tables: Timetables, order: Order, leg: Leg) -> Iterator[Reason]:
@@ -69,7 +70,7 @@ def _misses_connection(tables: Timetables, first: Leg, second: Leg) -> Iterator[
         return
     where = second.origin
     can_transfer = tables.transfers_at(where, first, second)
-    if can_transfer and first.arrival + tables.transfer <= second.departure:
+    if can_transfer and tables.transferred(first) <= second.departure:
         return
     planned = tables.old.next.get(first.id)
     if planned and planned.id == second.id:
@@ -84,15 +85,15 @@ def _misses_connection(tables: Timetables, first: Leg, second: Leg) -> Iterator[
 
 
 def _finds_no_room(tables: Timetables, order: Order, leg: Leg) -> Iterator[Reason]:
-    room = tables.capacity(leg)
-    if tables.new.load[leg.id] + (order.ulds if order.keep_together else 1) <= room:
+    if tables.room(leg, order) >= (order.ulds if order.keep_together else 1):
         return
+    room = tables.capacity(leg)
     old = tables.old.legs.get(leg.id, leg)
     booked = tables.old.load[leg.id]
-    if booked > tables.capacity(old):
-        text = f"{leg.id} is overbooked: {booked} ULDs for {room} places"
+    if not tables.capacity(old).holds(booked):
+        text = f"{leg.id} is overbooked: {booked.ulds} ULDs for {room.ulds} places"
         yield Reason(Root(f"the overbooking of {leg.id}"), text, Weight.LIKELY)
-    elif room < tables.capacity(old):
+    elif not room.holds(tables.capacity(old)):
         yield Reason(("leg", leg.id), f"{leg.id} has a smaller aircraft, because of ")
     text = f"{leg.id} is full with cargo that is moved to it because of "
     for ride in tables.rides.get(leg.id, ()):

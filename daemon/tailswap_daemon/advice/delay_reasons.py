@@ -80,7 +80,7 @@ def _waits_for_cargo(tables: Timetables, leg: Leg, time: datetime) -> Iterator[R
                 else:
                     yield Reason(Root(f"the late cargo of {whole}"), text)
         elif not (before and before.id == name):
-            if tables.new.legs[name].arrival + tables.transfer <= time:
+            if tables.transferred(tables.new.legs[name]) <= time:
                 continue
             text = f"it waits for cargo from {name}"
             if tables.behind(name):

@@ -55,9 +55,10 @@ class LegReasons:
         if trouble := self._troubles.get(old.id):
             own.append(trouble.obstacle)
         yield from (Reason(o.root, o.text) for o in own if o.kind == "aircraft")
-        if tables.new.load[new.id] > (room := tables.capacity(old)):
-            if (booked := tables.old.load[old.id]) > room:
-                text = f"it is overbooked: {booked} ULDs, and {old.aircraft} takes {room}"
+        room = tables.capacity(old)
+        if not room.holds(tables.new.load[new.id]):
+            if not room.holds(booked := tables.old.load[old.id]):
+                text = f"it is overbooked: {booked.ulds} ULDs, and {old.aircraft} takes {room.ulds}"
                 yield Reason(Root(f"the overbooking of {old.id}"), text)
             text = f"{new.aircraft} has room for cargo that is moved to it because of "
             for ride in tables.rides[new.id]:
@@ -125,7 +126,7 @@ class LegReasons:
         tables = self._tables
         pairs = [(tables.new.previous.get(new.id), new), (new, tables.new.next.get(new.id))]
         for first, second in pairs:
-            if not (first and second) or second.departure >= first.arrival + tables.transfer:
+            if not (first and second) or second.departure >= tables.transferred(first):
                 continue
             planned = tables.old.next.get(first.id)
             if planned and planned.id == second.id:

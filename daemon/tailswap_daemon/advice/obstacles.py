@@ -1,26 +1,16 @@
 """What keeps one leg from leaving at one time, apart from the legs before it."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
+from functools import cached_property
 from typing import Literal, NamedTuple
-from zoneinfo import ZoneInfo
 
-from tailswap_daemon.advice.timetable import MINUTE, Leg, Timetables
+from tailswap_daemon.advice.timetable import Leg, Timetables
 from tailswap_daemon.advice.trace import Root
-from tailswap_solver import (
-    AircraftUnavailable,
-    Airport,
-    AirportClosed,
-    AirportRestricted,
-    Curfew,
-    Disruption,
-    Flight,
-    FlightCancelled,
-    FlightDelayed,
-)
+from tailswap_solver.internal.rules import NEVER, Slot
 
-_DAY_MINUTES = 24 * 60
+_Kind = Literal["aircraft", "flight", "curfew", "clock"]
 
 
 class Obstacle(NamedTuple):
@@ -28,88 +18,61 @@ class Obstacle(NamedTuple):
     text: str
     until: datetime | None
     """The first departure that it allows; None if it allows none."""
-    kind: Literal["aircraft", "flight", "curfew", "clock"] = "flight"
+    kind: _Kind = "flight"
     """Another tail gets round an "aircraft" obstacle."""
 
 
 class Obstacles:
     def __init__(self, tables: Timetables) -> None:
         self._tables = tables
-        self._at_airport: dict[str, list[Disruption]] = defaultdict(list)
-        self._of_flight: dict[str, list[Disruption]] = defaultdict(list)
-        self._groundings: dict[str, list[AircraftUnavailable]] = defaultdict(list)
-        self._movements: dict[tuple[str, bool], Counter[int]] = {}
-        for disruption in tables.problem.disruptions:
-            if isinstance(disruption, AircraftUnavailable):
-                self._groundings[disruption.aircraft].append(disruption)
-            elif isinstance(disruption, FlightDelayed | FlightCancelled):
-                self._of_flight[disruption.flight].append(disruption)
-            else:
-                self._at_airport[disruption.airport].append(disruption)
 
     def at(self, leg: Leg, departure: datetime) -> list[Obstacle]:
-        """Reported disruptions come before standing rules."""
-        found = list(self.at_airports(leg, departure))
-        if leg.aircraft:
-            found += self._of_aircraft(leg, departure)
-        if flight := self._tables.flights.get(leg.id):
-            found += self._reported(flight, departure)
-            found += self._locks(flight, leg.aircraft, departure)
+        """Reported disruptions come first, then curfews, then the rest."""
+        found = [*self._of_aircraft(leg, departure), *self.by_rule(leg, departure)]
         if departure < self._tables.problem.now:
             root = Root(f"the missed departure of {leg.id}")
             now = self._tables.problem.now
             found.append(Obstacle(root, "it has not left on time", now, "clock"))
-        return sorted(found, key=lambda obstacle: not obstacle.root.disruption)
+        return sorted(found, key=lambda each: (not each.root.disruption, each.kind != "curfew"))
 
-    def at_airports(self, leg: Leg, departure: datetime) -> Iterator[Obstacle]:
-        for code, lag in (
-            (leg.origin, timedelta()),
-            (leg.destination, leg.arrival - leg.departure),
-        ):
-            time = departure + lag
-            for closure in self._at_airport[code]:
-                if isinstance(closure, AirportClosed) and closure.start <= time < closure.end:
-                    text = f"{code} is closed until {self._tables.clock(closure.end)}"
-                    yield Obstacle(Root(f"the {code} closure", closure.id), text, closure.end - lag)
-            for curfew, end in curfews_at(self._tables.airports[code], time):
-                text = f"{code} has a curfew until {curfew.end} local time"
-                yield Obstacle(Root(f"the {code} curfew"), text, end - lag, "curfew")
+    def by_rule(self, leg: Leg, departure: datetime) -> Iterator[Obstacle]:
+        """The limits on a delay are left out: they end a wait, and cause none."""
+        tables = self._tables
+        for each in tables.rules.obstacles(leg.record, leg.aircraft, departure):
+            if each.rule == "departure_time":
+                continue
+            text = each.words(tables.clock)
+            if each.rule == "aircraft_unavailable":
+                where = tables.position(tables.new, leg.aircraft, each.on_stand_from)
+                text = f"{leg.aircraft} is grounded at {where} until {tables.clock(each.end)}"
+            kind: _Kind = "curfew" if each.rule == "curfew" else "flight"
+            until = each.end if each.end < NEVER else None
+            root = Root(each.cause, each.disruption)
+            yield Obstacle(root, text, until, "aircraft" if each.of_tail else kind)
 
     def rates(self, leg: Leg, departure: datetime) -> Iterator[Obstacle]:
         """Movement limits whose period the proposed plan's other legs have filled."""
-        for code, lands in ((leg.origin, False), (leg.destination, True)):
-            time = departure + (leg.arrival - leg.departure) * lands
-            for rate in self._at_airport[code]:
-                if not (isinstance(rate, AirportRestricted) and rate.start <= time < rate.end):
-                    continue
-                limit = rate.arrivals if lands else rate.departures
-                period = _period(rate, time)
-                proposed = self._tables.new.legs.get(leg.id)
-                own = bool(proposed and _period(rate, _movement(proposed, lands)) == period)
-                if limit is not None and self._counts(rate, lands)[period] - own >= limit:
-                    what = ("arrival" if lands else "departure") + "s" * (limit != 1)
-                    text = f"{code} allows {limit} {what} in {rate.period_minutes} min"
-                    yield Obstacle(Root(f"the {code} movement limit", rate.id), text, None)
+        proposed = self._tables.new.legs.get(leg.id)
+        own = self._slots(proposed, proposed.departure) if proposed else []
+        for slot in self._slots(leg, departure):
+            if self._slots_used[slot] - (slot in own) >= slot.allowed:
+                what = ("arrival" if slot.lands else "departure") + "s" * (slot.allowed != 1)
+                text = f"{slot.airport} allows {slot.allowed} {what} in {slot.period_minutes} min"
+                root = Root(f"the {slot.airport} movement limit", slot.disruption)
+                yield Obstacle(root, text, None)
 
-    def _counts(self, rate: AirportRestricted, lands: bool) -> Counter[int]:
-        if (rate.id, lands) not in self._movements:
-            self._movements[rate.id, lands] = Counter(
-                _period(rate, _movement(leg, lands))
-                for leg in self._tables.new.legs.values()
-                if leg.aircraft and (leg.destination if lands else leg.origin) == rate.airport
-            )
-        return self._movements[rate.id, lands]
+    @cached_property
+    def _slots_used(self) -> Counter[Slot]:
+        flown = (leg for leg in self._tables.new.legs.values() if leg.aircraft)
+        return Counter(slot for leg in flown for slot in self._slots(leg, leg.departure))
+
+    def _slots(self, leg: Leg, departure: datetime) -> list[Slot]:
+        arrival = departure + (leg.arrival - leg.departure)
+        return list(self._tables.rules.slots(leg.origin, departure, leg.destination, arrival))
 
     def _of_aircraft(self, leg: Leg, departure: datetime) -> Iterator[Obstacle]:
         tables = self._tables
         tail = leg.aircraft
-        for span in self._groundings[tail]:
-            if departure < span.end and departure + (leg.arrival - leg.departure) > span.start:
-                where = tables.position(tables.new, tail, span.start)
-                text = f"{tail} is grounded at {where} until {tables.clock(span.end)}"
-                yield Obstacle(
-                    Root(f"the grounding of {tail}", span.id), text, span.end, "aircraft"
-                )
         aircraft = tables.aircraft[tail]
         if aircraft.arrives_at and departure < (ready := aircraft.arrives_at + tables.turn(leg)):
             text = f"{tail} is in at {tables.clock(aircraft.arrives_at)} and needs its turn"
@@ -118,51 +81,3 @@ class Obstacles:
             text = f"{tail} is not available until {tables.clock(aircraft.available_at)}"
             root = Root(f"the late release of {tail}")
             yield Obstacle(root, text, aircraft.available_at, "aircraft")
-
-    def _reported(self, flight: Flight, departure: datetime) -> Iterator[Obstacle]:
-        for report in self._of_flight[flight.id]:
-            if isinstance(report, FlightCancelled):
-                root = Root(f"the cancellation of {flight.id}", report.id)
-                yield Obstacle(root, "it is reported cancelled", None)
-            elif isinstance(report, FlightDelayed) and departure < report.earliest_departure:
-                text = f"it cannot leave before {self._tables.clock(report.earliest_departure)}"
-                root = Root(f"the delay to {flight.id}", report.id)
-                yield Obstacle(root, text, report.earliest_departure)
-
-    def _locks(self, flight: Flight, tail: str, departure: datetime) -> Iterator[Obstacle]:
-        if lock := flight.lock:
-            root = Root(f"the lock on {flight.id}")
-            if lock.cancelled:
-                yield Obstacle(root, "it is locked as cancelled", None)
-            if lock.aircraft not in (None, tail):
-                yield Obstacle(root, f"it is locked to {lock.aircraft}", None, "aircraft")
-            if lock.departure and lock.departure != departure:
-                text = f"it is locked to leave at {self._tables.clock(lock.departure)}"
-                yield Obstacle(root, text, lock.departure if lock.departure > departure else None)
-        kind = self._tables.aircraft[tail].type
-        if tail in flight.banned_aircraft or (
-            flight.types is not None and kind not in flight.types
-        ):
-            root = Root(f"the bar on {tail} flying {flight.id}")
-            yield Obstacle(root, f"{tail} ({kind}) may not fly it", None, "aircraft")
-
-
-def curfews_at(airport: Airport, time: datetime) -> Iterator[tuple[Curfew, datetime]]:
-    """Those in force then, each with its end as it would be with no change of clocks."""
-    for curfew in airport.curfews:
-        local = time.astimezone(ZoneInfo(airport.timezone or "UTC"))
-        start, end = (int(t[:2]) * 60 + int(t[3:]) for t in (curfew.start, curfew.end))
-        length = end - start if start < end else end - start + _DAY_MINUTES
-        elapsed = (local.hour * 60 + local.minute - start) % _DAY_MINUTES
-        if elapsed < length:
-            yield curfew, time + (length - elapsed) * MINUTE
-
-
-def _movement(leg: Leg, lands: bool) -> datetime:
-    return leg.arrival if lands else leg.departure
-
-
-def _period(rate: AirportRestricted, time: datetime) -> int:
-    """-1 outside the span."""
-    inside = rate.start <= time < rate.end
-    return (time - rate.start) // (rate.period_minutes * MINUTE) if inside else -1

@@ -1,13 +1,14 @@
 """A problem's two timetables, the one in force and the one proposed, indexed for look-up."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
 from tailswap_daemon.advice.in_force import departure_in_force
-from tailswap_solver import Maintenance, Order, Plan, Problem
+from tailswap_solver import FerryRoute, Flight, Maintenance, Order, PartnerLeg, Plan, Problem
+from tailswap_solver.internal.rules import Load, Rulebook, uld_load
 
 MINUTE = timedelta(minutes=1)
 
@@ -21,10 +22,13 @@ class Leg(NamedTuple):
     departure: datetime
     arrival: datetime
     aircraft: str
+    record: Flight | FerryRoute | PartnerLeg
 
 
 class Timetable:
-    def __init__(self, legs: Iterable[Leg], loads: Iterable[tuple[Iterable[str], int]]) -> None:
+    def __init__(
+        self, legs: Iterable[Leg], loads: Iterable[tuple[Order, Iterable[str], int]]
+    ) -> None:
         self.legs = {leg.id: leg for leg in sorted(legs, key=lambda leg: leg.departure)}
         self.rotations: dict[str, list[Leg]] = defaultdict(list)
         for leg in self.legs.values():
@@ -33,10 +37,10 @@ class Timetable:
         pairs = [pair for rotation in self.rotations.values() for pair in pairwise(rotation)]
         self.previous = {second.id: first for first, second in pairs}
         self.next = {first.id: second for first, second in pairs}
-        self.load = Counter[str]()
-        for names, ulds in loads:
+        self.load = defaultdict[str, Load](Load)
+        for order, names, ulds in loads:
             for name in names:
-                self.load[name] += ulds
+                self.load[name] = self.load[name].plus(uld_load(order), ulds)
 
 
 class Ride(NamedTuple):
@@ -54,22 +58,19 @@ class Timetables:
         self.flights = {flight.id: flight for flight in problem.flights}
         self.orders = {order.id: order for order in problem.orders}
         self.aircraft = {aircraft.id: aircraft for aircraft in problem.aircraft}
-        self.airports = {airport.code: airport for airport in problem.airports}
-        self.partners = {leg.id: leg for leg in problem.partner_legs}
-        fleets = {fleet.type: fleet for fleet in problem.fleets}
-        self.fleet_of = {aircraft.id: fleets[aircraft.type] for aircraft in problem.aircraft}
-        self.transfer = problem.rules.transfer_minutes * MINUTE
+        self.rules = Rulebook.of(problem)
         partner_legs = [
-            Leg(leg.id, leg.origin, leg.destination, leg.departure, leg.arrival, "")
+            Leg(leg.id, leg.origin, leg.destination, leg.departure, leg.arrival, "", leg)
             for leg in problem.partner_legs
         ]
         self.old = Timetable(
-            [*self._legs_in_force(), *partner_legs], ((o.flights, o.ulds) for o in problem.orders)
+            [*self._legs_in_force(), *partner_legs],
+            ((o, o.flights, o.ulds) for o in problem.orders),
         )
         self.new = Timetable(
             [*self._legs_proposed(), *partner_legs],
             (
-                (share.flights, share.ulds)
+                (self.orders[row.id], share.flights, share.ulds)
                 for row in plan.orders
                 for share in row.itineraries
                 if share.ulds
@@ -82,16 +83,19 @@ class Timetables:
             if departure := departure_in_force(flight):
                 arrival = departure + (flight.arrival - flight.departure)
                 ends = flight.origin, flight.destination
-                yield Leg(flight.id, *ends, departure, arrival, flight.aircraft)
+                yield Leg(flight.id, *ends, departure, arrival, flight.aircraft, flight)
 
     def _legs_proposed(self) -> Iterable[Leg]:
         for row in self.plan.flights:
             if not row.cancelled and row.departure and row.arrival and row.aircraft:
-                ends = self.flights[row.id].origin, self.flights[row.id].destination
-                yield Leg(row.id, *ends, row.departure, row.arrival, row.aircraft)
+                flight = self.flights[row.id]
+                ends = flight.origin, flight.destination
+                yield Leg(row.id, *ends, row.departure, row.arrival, row.aircraft, flight)
+        options = self.problem.ferry_options() if self.plan.ferries else ()
+        routes = {(route.origin, route.destination): route for route in options}
         for ferry in self.plan.ferries:
             ends = ferry.origin, ferry.destination
-            yield Leg(ferry.id, *ends, ferry.departure, ferry.arrival, ferry.aircraft)
+            yield Leg(ferry.id, *ends, ferry.departure, ferry.arrival, ferry.aircraft, routes[ends])
 
     def _rides(self) -> dict[str, list[Ride]]:
         rides = defaultdict(list)
@@ -104,20 +108,19 @@ class Timetables:
                         rides[name].append(Ride(order, inbound, rerouted))
         return rides
 
-    def capacity(self, leg: Leg) -> int:
-        if not leg.aircraft:
-            return self.partners[leg.id].capacity
-        flight = self.flights.get(leg.id)
-        return self.fleet_of[leg.aircraft].capacity if flight and not flight.ferry else 0
+    def capacity(self, leg: Leg) -> Load:
+        return self.rules.capacity(leg.record, leg.aircraft)
+
+    def room(self, leg: Leg, order: Order) -> int:
+        """For how many more of the order's ULDs the proposed plan leaves room."""
+        return self.capacity(leg).room_for(uld_load(order), self.new.load[leg.id])
 
     def turn(self, leg: Leg) -> timedelta:
-        """The ground time that its aircraft needs before `leg`."""
-        flight = self.flights.get(leg.id)
-        return MINUTE * (
-            self.fleet_of[leg.aircraft].turn_minutes
-            + self.airports[leg.origin].extra_turn_minutes
-            + (flight.extra_turn_minutes if flight else 0)
-        )
+        return self.rules.turn(leg.aircraft, leg.record)
+
+    def transferred(self, leg: Leg) -> datetime:
+        """When cargo that is taken off it can leave again."""
+        return leg.arrival + self.rules.transfer(leg.destination).time
 
     def delayed(self, name: str) -> bool:
         """Whether it leaves later than it does in force."""
@@ -138,9 +141,7 @@ class Timetables:
 
     def transfers_at(self, airport: str, *legs: Leg) -> bool:
         """Whether cargo may change between these legs there, given the time."""
-        return self.airports[airport].hub or any(
-            not leg.aircraft and self.partners[leg.id].mode == "truck" for leg in legs
-        )
+        return self.rules.connection(airport, *(leg.record for leg in legs)) is not None
 
     def position(self, timetable: Timetable, tail: str, time: datetime | None = None) -> str:
         """Where the last flight to leave before `time` takes the tail."""

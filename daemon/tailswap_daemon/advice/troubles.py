@@ -72,8 +72,7 @@ def _first_departure(
     if not met:
         return leg.departure, None
     flight = tables.flights[leg.id]
-    latest = flight.departure + tables.problem.rules.max_delay_minutes * MINUTE
-    latest = min(latest, flight.latest_departure or latest)
+    _, latest = tables.rules.limits(flight)
 
     def lasts(obstacle: Obstacle) -> datetime:
         return min(obstacle.until or latest + MINUTE, latest + MINUTE)

@@ -13,11 +13,9 @@ from tailswap_daemon.advice import Action, Advice, OrderNote, plan_in_force
 from tailswap_daemon.advice.actions import explain
 from tailswap_solver import (
     AircraftUnavailable,
-    AirportClosed,
     AirportRestricted,
     Disruption,
     Flight,
-    FlightDelayed,
     Maintenance,
     PartnerLeg,
     Plan,
@@ -26,6 +24,7 @@ from tailswap_solver import (
     check,
     to_data,
 )
+from tailswap_solver.internal.rules import fleet_capacity, subjects
 
 Data = dict[str, Any]
 
@@ -91,7 +90,7 @@ def leg_data(id: str, origin: str, destination: str, start: datetime, end: datet
 
 
 def _schedule(problem: Problem, plan: Plan, advice: Advice) -> Data:
-    capacity = {fleet.type: fleet.capacity for fleet in problem.fleets}
+    capacity = {fleet.type: fleet_capacity(fleet).ulds for fleet in problem.fleets}
     return {
         "now": minutes(problem.now),
         "zones": sorted({airport.timezone for airport in problem.airports if airport.timezone}),
@@ -172,8 +171,6 @@ def _disruption(disruption: Disruption) -> Data:
 
 def _words(disruption: Disruption) -> str:
     match disruption:
-        case AirportClosed():
-            return f"{disruption.airport} closed"
         case AirportRestricted():
             rates = {"out": disruption.departures, "in": disruption.arrivals}
             limit = ", ".join(f"{most} {way}" for way, most in rates.items() if most is not None)
@@ -181,9 +178,8 @@ def _words(disruption: Disruption) -> str:
             return f"{disruption.airport} restricted{limit}"
         case AircraftUnavailable():
             return f"{disruption.aircraft} grounded"
-        case FlightDelayed():
-            return f"{disruption.flight} delayed"
-    return f"{disruption.flight} cancelled"
+    names = ", ".join(name for _, name in subjects(disruption))
+    return f"{names} {disruption.type.partition('_')[2].replace('_', ' ')}"
 
 
 def _maintenance(visit: Maintenance, plan: Plan) -> Data:

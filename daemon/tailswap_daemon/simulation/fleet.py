@@ -32,19 +32,14 @@ class _Tail:
     """Where it is, or is flying to."""
     available_at: datetime
     lands: datetime | None
-    turn_minutes: int
 
 
 class SimulatedFleet:
     def __init__(self, problem: Problem, scenario: Scenario, airspace: Airspace) -> None:
         self._scenario = scenario
         self._airspace = airspace
-        self._max_delay = problem.rules.max_delay_minutes * MINUTE
-        self._extra_turn = {a.code: a.extra_turn_minutes for a in problem.airports}
-        turns = {fleet.type: fleet.turn_minutes for fleet in problem.fleets}
         self._tails = {
-            a.id: _Tail(a.airport, a.available_at, a.arrives_at, turns[a.type])
-            for a in problem.aircraft
+            a.id: _Tail(a.airport, a.available_at, a.arrives_at) for a in problem.aircraft
         }
         self._waiting: dict[str, _Waiting] = {}
         self._reports: dict[datetime, list[Report]] = defaultdict(list)
@@ -68,8 +63,7 @@ class SimulatedFleet:
         return places
 
     def schedule(self, flight: Flight) -> None:
-        lapses = flight.departure + self._max_delay
-        lapses = min(lapses, flight.latest_departure or lapses)
+        _, lapses = self._airspace.rules.limits(flight)
         self._waiting[flight.id] = _Waiting(
             flight, flight.aircraft, departure_in_force(flight), lapses
         )
@@ -92,11 +86,7 @@ class SimulatedFleet:
         for each in self._due(now):
             flight = each.flight
             arrival = now + (flight.arrival - flight.departure)
-            if (
-                flight.departure <= now <= each.lapses
-                and self._is_ready(each, now)
-                and self._airspace.allows(flight, each.tail, now, arrival)
-            ):
+            if self._is_ready(each, now) and self._airspace.allows(flight, each.tail, now, arrival):
                 self._take_off(each, now, arrival)
                 yield (
                     "flight.departed",
@@ -116,8 +106,8 @@ class SimulatedFleet:
     def _is_ready(self, each: _Waiting, now: datetime) -> bool:
         tail = self._tails[each.tail]
         flight = each.flight
-        turn = tail.turn_minutes + flight.extra_turn_minutes + self._extra_turn[flight.origin]
-        turned = tail.lands is None or tail.lands + turn * MINUTE <= now
+        turn = self._airspace.rules.turn(each.tail, flight)
+        turned = tail.lands is None or tail.lands + turn <= now
         return tail.airport == flight.origin and tail.available_at <= now and turned
 
     def _take_off(self, each: _Waiting, now: datetime, expected: datetime) -> None:

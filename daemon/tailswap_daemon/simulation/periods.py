@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 
 from tailswap_daemon.simulation.scenario import DAY, HOUR, MINUTE
 from tailswap_solver import Flight, InputError, Order, PartnerLeg, Problem
+from tailswap_solver.internal.rules import Rulebook
 
 _Leg = TypeVar("_Leg", Flight, PartnerLeg)
 
@@ -36,7 +37,8 @@ def periods(problem: Problem, end: datetime) -> Iterator[Period]:
     yield _until(end, Period(0, problem.now, problem.flights, problem.partner_legs, lots))
     first = min(f.departure for f in own)
     last = max(f.arrival for f in own)
-    turn = max(fleet.turn_minutes for fleet in problem.fleets) * MINUTE
+    rules = Rulebook.of(problem)
+    turn = max(rules.turn(flight.aircraft, flight) for flight in own)
     length = ceil((last - first + turn) / DAY) * DAY
     for number in range(1, ceil((end - first) / length)):
         copy = _Copy(number, first + number * length, first, last)

@@ -6,6 +6,7 @@ from statistics import median_low
 from tailswap_daemon.simulation.periods import Period
 from tailswap_daemon.simulation.scenario import HOUR, MINUTE
 from tailswap_solver import Flight, Problem
+from tailswap_solver.internal.rules import Rulebook
 
 
 def assign_tails(problem: Problem, period: Period, places: dict[str, str]) -> tuple[Flight, ...]:
@@ -35,8 +36,8 @@ def _ferry(problem: Problem, period: Period, tail: str, origin: str, first: Flig
     ends = {origin, first.origin}
     alike = [flight for flight in problem.flights if {flight.origin, flight.destination} == ends]
     block = median_low(flight.block_minutes for flight in alike or problem.flights)
-    turn = max(fleet.turn_minutes for fleet in problem.fleets)
-    departure = max(first.departure - (block + turn) * MINUTE - HOUR, period.published_at + HOUR)
+    turn = Rulebook.of(problem).turn(tail, first)
+    departure = max(first.departure - turn - block * MINUTE - HOUR, period.published_at + HOUR)
     return Flight(
         id=f"POS-{first.id}",
         origin=origin,

@@ -1,14 +1,13 @@
 """Orders that fit a schedule."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import timedelta
 from random import Random
 
 from tailswap_solver._errors import InputError
 from tailswap_solver._problem import Flight, Order
-
-TRANSFER_MINUTES = 120
+from tailswap_solver._rules.rulebook import Rulebook
 
 _LOAD_FACTOR = 0.8
 _LARGEST_ORDER = 12
@@ -20,18 +19,18 @@ _GOES_ON = (0.5, 0.05)
 class Bookings:
     """Books orders on the flights added so far, never past their capacity."""
 
-    def __init__(self, hubs: set[str]) -> None:
+    def __init__(self, rules: Rulebook) -> None:
         self.orders: list[Order] = []
-        self._hubs = hubs
+        self._rules = rules
         self._room: dict[str, int] = {}
         self._leaving: defaultdict[str, list[Flight]] = defaultdict(list)
         self._next_of_tail: dict[str, str] = {}
 
-    def add_flights(self, flights: Sequence[Flight], capacities: Mapping[str, int]) -> None:
-        """`flights` are in order of departure; `capacities` are by tail."""
+    def add_flights(self, flights: Sequence[Flight]) -> None:
+        """`flights` are in order of departure."""
         last: dict[str, str] = {}
         for flight in flights:
-            self._room[flight.id] = capacities[flight.aircraft]
+            self._room[flight.id] = self._rules.capacity(flight, flight.aircraft).ulds
             self._leaving[flight.origin].append(flight)
             if flight.aircraft in last:
                 self._next_of_tail[last[flight.aircraft]] = flight.id
@@ -68,18 +67,18 @@ class Bookings:
     def _onward(self, legs: list[Flight]) -> list[Flight]:
         last = legs[-1]
         visited = {leg.origin for leg in legs}
-        sorted_by = last.arrival + timedelta(minutes=TRANSFER_MINUTES)
         return [
             flight
             for flight in self._leaving[last.destination]
             if self._room[flight.id]
             and flight.destination not in visited
             and flight.departure <= last.arrival + _LONGEST_WAIT
-            and (
-                self._next_of_tail.get(last.id) == flight.id
-                or (flight.origin in self._hubs and flight.departure >= sorted_by)
-            )
+            and (self._next_of_tail.get(last.id) == flight.id or self._connects(last, flight))
         ]
+
+    def _connects(self, inbound: Flight, outbound: Flight) -> bool:
+        transfer = self._rules.connection(outbound.origin, inbound, outbound)
+        return transfer is not None and inbound.arrival + transfer.time <= outbound.departure
 
     def _take(self, legs: list[Flight], ulds: int) -> None:
         for leg in legs:

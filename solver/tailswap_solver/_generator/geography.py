@@ -2,10 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from random import Random
 
-TIMEZONE = "Asia/Shanghai"
+from tailswap_solver._problem import Airport
+
 UTC_OFFSET_HOURS = 8
+_TIMEZONE = "Asia/Shanghai"
+_HUB_EXTRA_TURN = 5
 
 # Code, latitude and longitude, roughly in order of importance for freight.
 _CHINA = """
@@ -32,6 +36,11 @@ class Place:
     hub: bool
     weight: float
     """Its share of the traffic, relative to the others'."""
+
+    @cached_property
+    def airport(self) -> Airport:
+        extra = _HUB_EXTRA_TURN * self.hub
+        return Airport(code=self.code, hub=self.hub, extra_turn_minutes=extra, timezone=_TIMEZONE)
 
 
 def places(region: int, aircraft: int, rng: Random) -> list[Place]:

@@ -6,9 +6,9 @@ from random import Random
 from typing import TypedDict
 
 from tailswap_solver._errors import InputError, quote
-from tailswap_solver._generator.bookings import TRANSFER_MINUTES, Bookings
-from tailswap_solver._generator.geography import TIMEZONE, UTC_OFFSET_HOURS, Place, pick, places
-from tailswap_solver._generator.rotations import BEGINS, HUB_EXTRA_TURN, Hop, Rotation
+from tailswap_solver._generator.bookings import Bookings
+from tailswap_solver._generator.geography import UTC_OFFSET_HOURS, Place, pick, places
+from tailswap_solver._generator.rotations import BEGINS, Hop, Rotation
 from tailswap_solver._problem import (
     MAX_FLIGHTS,
     MAX_ORDERS,
@@ -21,6 +21,7 @@ from tailswap_solver._problem import (
     Problem,
     Rules,
 )
+from tailswap_solver._rules.rulebook import Rulebook
 
 # Each fleet with its share of the aircraft. Capacities span the paper's 8 to 38 ULDs.
 _FLEETS = (
@@ -39,6 +40,7 @@ _PAPER_COSTS = Costs(
     cargo_flight_change=1,
     cargo_delay_per_hour=2.4,
 )
+_RULES = Rules(max_delay_minutes=240, transfer_minutes=120)
 _AIRCRAFT_PER_REGION = 65
 _MOST_LEGS_A_DAY = 5
 _MOST_DAYS = 28
@@ -112,10 +114,13 @@ class _Network:
         self._midnight = datetime.combine(start, time(), UTC) - timedelta(hours=UTC_OFFSET_HOURS)
         self._now = self._time(BEGINS[shape])
         self._places: list[Place] = []
-        self._aircraft: list[Aircraft] = []
+        self._airports: dict[str, Airport] = {}
+        self._aircraft: dict[str, Aircraft] = {}
         self._flights: list[Flight] = []
-        self._hubs: set[str] = set()
-        self._bookings = Bookings(self._hubs)
+        fleet = {fleet.type: fleet for fleet, _ in self._fleets}.__getitem__
+        airport = self._airports.__getitem__
+        rules = Rulebook(_RULES, airport, fleet, self._aircraft.__getitem__, lambda *_: ())
+        self._bookings = Bookings(rules)
 
     def add_region(
         self, region: int, rng: Random, aircraft: int, flights: int, orders: int
@@ -123,43 +128,33 @@ class _Network:
         own = places(region, aircraft, rng)
         neighbours = [place for place in self._places[-len(own) :] if place.hub]
         self._places += own
-        self._hubs |= {place.code for place in own if place.hub}
+        self._airports.update((place.code, place.airport) for place in own)
         hops: list[tuple[Hop, Aircraft]] = []
-        capacities = {}
         for fleet, legs in zip(
             self._mix(aircraft, rng), _split(flights, aircraft, rng), strict=True
         ):
             hubs = [place for place in own if place.hub]
             if neighbours and rng.random() < 0.15:
                 hubs = [pick(hubs, rng), pick(neighbours, rng)]
-            rotation = Rotation(rng, own, hubs, fleet.turn_minutes, pick(own, rng))
+            rotation = Rotation(rng, own, hubs, fleet, pick(own, rng))
             plane = self._add_aircraft(fleet, rotation.at)
             fly = rotation.fly_night if self._shape == "express" else rotation.fly_day
             for day, count in enumerate(_split(legs, self._days, rng)):
                 fly(day, count)
             hops += [(hop, plane) for hop in rotation.hops]
-            capacities[plane.id] = fleet.capacity
         hops.sort(key=lambda pair: pair[0].departure)
         added = [self._add_flight(hop, plane) for hop, plane in hops]
-        self._bookings.add_flights(added, capacities)
+        self._bookings.add_flights(added)
         self._bookings.book(orders, added, rng)
 
     def problem(self) -> Problem:
         return Problem(
             now=self._now,
             costs=_PAPER_COSTS,
-            rules=Rules(max_delay_minutes=240, transfer_minutes=TRANSFER_MINUTES),
-            airports=tuple(
-                Airport(
-                    code=place.code,
-                    hub=place.hub,
-                    extra_turn_minutes=HUB_EXTRA_TURN * place.hub,
-                    timezone=TIMEZONE,
-                )
-                for place in self._places
-            ),
+            rules=_RULES,
+            airports=tuple(self._airports.values()),
             fleets=tuple(fleet for fleet, _ in self._fleets),
-            aircraft=tuple(self._aircraft),
+            aircraft=tuple(self._aircraft.values()),
             flights=tuple(self._flights),
             orders=tuple(self._bookings.orders),
         )
@@ -173,7 +168,7 @@ class _Network:
     def _add_aircraft(self, fleet: Fleet, at: Place) -> Aircraft:
         tail = f"B-{2001 + len(self._aircraft)}"
         plane = Aircraft(id=tail, type=fleet.type, airport=at.code, available_at=self._now)
-        self._aircraft.append(plane)
+        self._aircraft[tail] = plane
         return plane
 
     def _add_flight(self, hop: Hop, plane: Aircraft) -> Flight:

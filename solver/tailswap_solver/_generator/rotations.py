@@ -5,9 +5,10 @@ from itertools import pairwise
 from random import Random
 
 from tailswap_solver._generator.geography import Place, block_minutes, pick
+from tailswap_solver._problem import Fleet
+from tailswap_solver._rules.rulebook import turn_minutes
 
 DAY = 24 * 60
-HUB_EXTRA_TURN = 5
 # When each shape's problem begins: two hours or more before its first departure.
 BEGINS = {"express": 18 * 60, "daytime": 4 * 60}
 
@@ -28,7 +29,7 @@ class Rotation:
     places: list[Place]
     hubs: list[Place]
     """Those that it may call at. A trunk aircraft's include a neighbouring region's."""
-    turn_minutes: int
+    fleet: Fleet
     at: Place
     hops: list[Hop] = field(default_factory=list)
 
@@ -41,7 +42,7 @@ class Rotation:
             path = self._path_to_hub(inbound)
             flying = sum(block_minutes(*ends) for ends in pairwise([self.at, *path]))
             lands = midnight + rng.randrange(-75, 90, 5)
-            leaves = lands - flying - (inbound - 1) * (self.turn_minutes + 20)
+            leaves = lands - flying - (inbound - 1) * (self.fleet.turn_minutes + 20)
             for place in path:
                 self._fly(place, max(leaves, midnight - 4 * 60))
         leaves = midnight + rng.randrange(120, 285, 5)
@@ -73,7 +74,7 @@ class Rotation:
 
     def _fly(self, destination: Place, earliest: int) -> None:
         if self.hops:
-            turn = self.turn_minutes + HUB_EXTRA_TURN * self.at.hub
+            turn = turn_minutes(self.fleet, self.at.airport)
             earliest = max(earliest, self.hops[-1].arrival + turn + self.rng.randrange(0, 45, 5))
         arrival = earliest + block_minutes(self.at, destination)
         self.hops.append(Hop(self.at, destination, earliest, arrival))

@@ -35,6 +35,10 @@ class Obstacle(NamedTuple):
     on_stand_from: datetime = DISTANT_PAST
     """A departure before this would meet it only in the air or on landing."""
 
+    @property
+    def at_all_times(self) -> bool:
+        return self.start == DISTANT_PAST and self.end == NEVER
+
     def words(self, clock: Callable[[datetime], str]) -> str:
         return f"{self.text} {clock(self.time)}" if self.time else self.text
 
@@ -83,9 +87,13 @@ class Load(NamedTuple):
 
     ulds: int = 0
 
-    def less(self, each: "Load", count: int) -> "Load":
-        return Load(*(own - count * size for own, size in zip(self, each, strict=True)))
+    def plus(self, each: "Load", count: int) -> "Load":
+        return Load(*(own + count * size for own, size in zip(self, each, strict=True)))
 
-    def room_for(self, each: "Load") -> int:
-        """How many of `each` fit in it; negative if it is overfull."""
-        return min(own // size for own, size in zip(self, each, strict=True) if size)
+    def holds(self, load: "Load") -> bool:
+        return all(own >= size for own, size in zip(self, load, strict=True))
+
+    def room_for(self, each: "Load", beside: "Load") -> int:
+        """How many of `each` it holds beside a load; negative if that overfills it."""
+        measures = zip(self, beside, each, strict=True)
+        return min((own - taken) // size for own, taken, size in measures if size)

@@ -15,6 +15,15 @@ from tailswap_solver._problem import (
 from tailswap_solver._rules.answers import MINUTE, Obstacle, Span
 from tailswap_solver._rules.curfews import curfew_spans
 
+# How the shift's history words each type of disruption.
+DESCRIPTIONS = {
+    "airport_closed": "{airport} closed from {start} until {end}",
+    "airport_restricted": "{airport} restricted from {start} until {end}",
+    "aircraft_unavailable": "{aircraft} grounded from {start} until {end}",
+    "flight_delayed": "{flight} cannot leave before {earliest_departure}",
+    "flight_cancelled": "{flight} reported cancelled",
+}
+
 
 def at_airport(
     airport: Airport, disruptions: Iterable[Disruption], first: datetime, last: datetime

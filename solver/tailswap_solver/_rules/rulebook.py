@@ -19,7 +19,7 @@ from tailswap_solver._problem import (
     Problem,
     Rules,
 )
-from tailswap_solver._references import REFERENCES, names_in
+from tailswap_solver._references import REFERENCES
 from tailswap_solver._rules import departures
 from tailswap_solver._rules.answers import (
     DISTANT_PAST,
@@ -53,9 +53,8 @@ class Rulebook:
     def of(cls, problem: Problem) -> Self:
         naming = defaultdict(list)
         for disruption in problem.disruptions:
-            for field, table in REFERENCES["disruptions"].items():
-                for name in names_in(disruption, field):
-                    naming[table, name].append(disruption)
+            for subject in subjects(disruption):
+                naming[subject].append(disruption)
         return cls(
             problem.rules,
             {airport.code: airport for airport in problem.airports}.__getitem__,
@@ -103,16 +102,19 @@ class Rulebook:
         """The spans that no part of its flights may fall in."""
         return departures.of_tail(tail, self.disruptions("aircraft", tail))
 
-    def slots(self, airport: str, time: datetime, *, lands: bool) -> Iterator[Slot]:
-        """The limited periods that one of our own movements counts in."""
-        for rate in self.disruptions("airports", airport):
-            if isinstance(rate, AirportRestricted) and rate.start <= time < rate.end:
-                allowed = rate.arrivals if lands else rate.departures
-                period = rate.period_minutes * MINUTE
-                start = time - (time - rate.start) % period
-                end = min(start + period, rate.end)
-                if allowed is not None:
-                    yield Slot(rate.id, airport, lands, start, end, allowed, rate.period_minutes)
+    def slots(
+        self, origin: str, departure: datetime, destination: str, arrival: datetime
+    ) -> Iterator[Slot]:
+        """The limited periods that a flight or a ferry counts in."""
+        for code, time, lands in ((origin, departure, False), (destination, arrival, True)):
+            for rate in self.disruptions("airports", code):
+                if isinstance(rate, AirportRestricted) and rate.start <= time < rate.end:
+                    allowed = rate.arrivals if lands else rate.departures
+                    period = rate.period_minutes * MINUTE
+                    start = time - (time - rate.start) % period
+                    end = min(start + period, rate.end)
+                    if allowed is not None:
+                        yield Slot(rate.id, code, lands, start, end, allowed, rate.period_minutes)
 
     def tail_bars(self, leg: Leg) -> Iterator[Bar]:
         """Which tails may not fly it. Most legs have no bar."""
@@ -135,7 +137,7 @@ class Rulebook:
                 text = bar.text or f"{tail} ({aircraft.type}) may not fly it"
                 yield Obstacle(bar.rule, cause, text, disruption=bar.disruption, of_tail=True)
 
-    def turn(self, tail: str, leg: Flight | FerryRoute) -> timedelta:
+    def turn(self, tail: str, leg: Leg) -> timedelta:
         """The ground time that the tail needs between a landing and this leg."""
         fleet = self.fleet(self.aircraft(tail).type)
         return turn_minutes(fleet, self.airport(leg.origin), leg) * MINUTE
@@ -193,6 +195,12 @@ class Rulebook:
         text = "it cannot leave before its published time,"
         yield Obstacle("departure_time", cause, text, earliest, end=earliest)
         yield Obstacle("departure_time", cause, "it must leave by", latest, start=latest + MINUTE)
+
+
+def subjects(disruption: Disruption) -> list[tuple[str, str]]:
+    """The table and the name of each record that it is about."""
+    own = vars(disruption)
+    return [(table, own[key]) for key, table in REFERENCES["disruptions"].items() if key in own]
 
 
 def turn_minutes(fleet: Fleet, origin: Airport, leg: Leg | None = None) -> int:

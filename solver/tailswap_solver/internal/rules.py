@@ -1,9 +1,17 @@
 """The door to the business rules, for the live schedule, the causes, the simulator and readers."""
 
 from tailswap_solver._rules.answers import NEVER, Leg, Load, Obstacle, Slot
-from tailswap_solver._rules.rulebook import Rulebook, fleet_capacity, turn_minutes, uld_load
+from tailswap_solver._rules.departures import DESCRIPTIONS
+from tailswap_solver._rules.rulebook import (
+    Rulebook,
+    fleet_capacity,
+    subjects,
+    turn_minutes,
+    uld_load,
+)
 
 __all__ = [
+    "DESCRIPTIONS",
     "NEVER",
     "Leg",
     "Load",
@@ -11,6 +19,7 @@ __all__ = [
     "Rulebook",
     "Slot",
     "fleet_capacity",
+    "subjects",
     "turn_minutes",
     "uld_load",
 ]

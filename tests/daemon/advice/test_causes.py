@@ -260,3 +260,8 @@ def test_the_cost_of_doing_nothing_and_the_crew_notice_come_with_it():
     advice = advice_for(case, delay={"F1": 85}, swap={"F2": "T2"})
     assert advice.do_nothing_cost == (85 + 55) * 2
     assert "latest_departure" in advice.notice
+
+
+def test_cargo_booked_on_a_ferry_is_told_that_it_carries_none():
+    case = problem([T1], [INBOUND | {"ferry": True}], [order("O1", "AAA", "HUB", 3, ["F1"])])
+    assert lines(case, route={"O1": []}) == [("O1 3 ULDs offloaded: F1 carries no cargo", None)]

@@ -361,3 +361,26 @@ def test_a_flight_with_no_tail_takes_one_that_is_available(
     loaded = load(path)
     assert loaded.problem.flights[0].aircraft == chosen
     assert any("available in time" in line for line in loaded.assumptions) == late
+
+
+@pytest.mark.parametrize(
+    ("at_airport", "of_flight", "tail"),
+    [
+        (0, 0, "TAIL-1"),
+        (10, 20, "TAIL-1"),
+        (31, 0, "TAIL-2"),
+        (0, 31, "TAIL-2"),
+        (16, 15, "TAIL-2"),
+    ],
+)
+def test_a_flight_with_no_tail_takes_one_that_has_had_its_extra_turn(
+    load, folder, at_airport, of_flight, tail
+):
+    """There are 75 minutes on the ground, and a turn takes 45 unless a fleet says otherwise."""
+    path = folder(
+        flights="id,from,to,std,sta,extra_turn_minutes\n"
+        "XF1,SZX,PVG,14MAR26 14:00Z,14MAR26 16:00Z,0\n"
+        f"XF2,PVG,PEK,14MAR26 17:15Z,14MAR26 19:15Z,{of_flight}",
+        airports=f"code,hub,extra_turn_minutes\nSZX,yes,0\nPVG,no,{at_airport}\nPEK,no,0",
+    )
+    assert [flight.aircraft for flight in load(path).problem.flights] == ["TAIL-1", tail]

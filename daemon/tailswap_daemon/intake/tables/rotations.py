@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cache
+from typing import Any
 
 from tailswap_daemon.intake.dates import day_code
 from tailswap_daemon.intake.tables.defaults import TURN_MINUTES
@@ -11,7 +12,9 @@ from tailswap_daemon.intake.tables.draft import Draft, Row
 from tailswap_daemon.intake.tables.instants import Timekeeper
 from tailswap_daemon.intake.tables.legs import LEG_COLUMNS, LegDirectory
 from tailswap_daemon.intake.tables.references import Directory
+from tailswap_solver import Airport, Fleet, Flight
 from tailswap_solver.internal import quote
+from tailswap_solver.internal.rules import turn_minutes
 
 Rotation = list[Row]
 
@@ -79,9 +82,9 @@ class _Dispatcher:
         self._may_invent = not draft.tables["aircraft"].label
         self._types = {tail.type for tail in tails}
         self._invented = Counter[str]()
-        self._turns = {
-            name: row.values.get("turn_minutes", TURN_MINUTES)
-            for name, row in draft.tables["fleets"].names().items()
+        self._fleets = {name: row.values for name, row in draft.tables["fleets"].names().items()}
+        self._airports = {
+            name: row.values for name, row in draft.tables["airports"].names().items()
         }
 
     def give(self, rotation: Rotation) -> None:
@@ -92,7 +95,8 @@ class _Dispatcher:
         there = [tail for tail in self._tails if tail.can_fly(rotation, wanted)]
         origin = first.values["origin"]
         departure = first.values["departure"]
-        free = [tail for tail in there if self._ready(tail, origin, self._turn(tail)) <= departure]
+        turned = {tail: self._ready(tail, origin, self._turn(tail, first)) for tail in there}
+        free = [tail for tail in there if turned[tail] <= departure]
         if not free and not self._may_invent:
             free = [tail for tail in there if self._ready(tail, origin) <= departure]
         if free:
@@ -103,7 +107,7 @@ class _Dispatcher:
             tail = self._invent(kind)
         elif there:
             # A late aircraft is something to recover from, not a fault in the file.
-            tail = min(there, key=lambda t: self._ready(t, origin, self._turn(t)))
+            tail = min(there, key=turned.__getitem__)
             sentence = "with no tail available in time, a flight takes the first that will be: {}"
             self._draft.findings.assume(sentence, f"{first.name} {tail.name}")
         else:
@@ -121,8 +125,16 @@ class _Dispatcher:
         available = self._preview(tail.row, "available_at", airport)
         return max(available or _ALWAYS, landed + turn if landed else _ALWAYS)
 
-    def _turn(self, tail: _Tail) -> timedelta:
-        return timedelta(minutes=min(max(self._turns.get(tail.type or "", TURN_MINUTES), 0), 1e5))
+    def _turn(self, tail: _Tail, flight: Row) -> timedelta:
+        """The rows are not yet validated, so the minutes may be out of range."""
+        fleet: dict[str, Any] = {"turn_minutes": TURN_MINUTES}
+        fleet |= self._fleets.get(tail.type or "", {})
+        minutes = turn_minutes(
+            Fleet.model_construct(**fleet),
+            Airport.model_construct(**self._airports.get(flight.values["origin"], {})),
+            Flight.model_construct(**flight.values),
+        )
+        return timedelta(minutes=min(max(minutes, 0), 1e5))
 
     def _invent(self, kind: str | None) -> _Tail:
         prefix = kind or "TAIL"

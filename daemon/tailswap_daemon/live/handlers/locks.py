@@ -1,16 +1,14 @@
 """A controller's locks. One that cannot be met is refused, with what it runs into."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from tailswap_daemon.events import Event
 from tailswap_daemon.events.inputs import LockSet
 from tailswap_daemon.live.operations import movements, permission
-from tailswap_daemon.live.operations.whereabouts import turn
 from tailswap_daemon.live.store.history import when
 from tailswap_daemon.live.store.rows import Locking, Stamp
 from tailswap_daemon.live.store.state import State
-from tailswap_solver import Flight, FlightCancelled, InputError, Lock
+from tailswap_solver import Flight, InputError, Lock
 
 
 def set_lock(state: State, event: Event, stamp: Stamp) -> None:
@@ -55,25 +53,17 @@ def _contradictions(state: State, flight: Flight, lock: Lock, stamp: Stamp) -> I
         return
     if not state.is_pending(flight.id):
         yield "its longest delay has run out"
-    if lock.aircraft:
-        yield from permission.unsuited(state, flight, lock.aircraft)
-    if lock.departure:
-        if lock.departure < stamp.time:
-            yield f"{when(lock.departure)} has passed"
-        yield from permission.untimely(state, flight, lock.departure)
-    if lock.cancelled is False:
-        yield from _disruptions(state, flight, lock)
+    if lock.aircraft and state.gone_from("aircraft", lock.aircraft):
+        yield f"{lock.aircraft} has been removed"
+    if lock.departure and lock.departure < stamp.time:
+        yield f"{when(lock.departure)} has passed"
+    departure = lock.departure or flight.departure
+    for each in permission.obstacles(state, flight, lock.aircraft, departure):
+        # A disruption may yet be cleared, so it contradicts only a lock that makes it fly.
+        binds = lock.cancelled is False or not each.disruption
+        if binds and (lock.departure or each.at_all_times):
+            yield permission.hold_for(each).reason
     yield from _clashes(state, flight, lock)
-
-
-def _disruptions(state: State, flight: Flight, lock: Lock) -> Iterator[str]:
-    if lock.departure:
-        move = replace(movements.planned(state, flight, lock.departure), aircraft=lock.aircraft)
-        yield from (hold.reason for hold in permission.disrupted(state, move))
-        return
-    for name in sorted(state.disruptions.naming("flights", flight.id)):
-        if isinstance(state.disruptions[name].record, FlightCancelled):
-            yield f"it is reported cancelled ({name})"
 
 
 def _clashes(state: State, flight: Flight, lock: Lock) -> Iterator[str]:
@@ -86,7 +76,8 @@ def _clashes(state: State, flight: Flight, lock: Lock) -> Iterator[str]:
         if held and held.departure and not held.cancelled and state.is_pending(name):
             pair = [(lock.departure, flight), (held.departure, other)]
             (start, first), (next_start, second) = sorted(pair, key=lambda each: each[0])
-            if next_start < start + (first.arrival - first.departure) + turn(state, tail, second):
+            lands = start + (first.arrival - first.departure)
+            if next_start < lands + state.rulebook.turn(tail, second):
                 yield (
                     f"{name} is locked to {tail} at {when(held.departure)}, and {tail} cannot fly "
                     "both. Release one of the locks"

@@ -6,10 +6,11 @@ from dataclasses import replace
 from datetime import datetime
 
 from tailswap_daemon.events.rounding import MINUTE
-from tailswap_daemon.live.operations.whereabouts import fleet_of, position
+from tailswap_daemon.live.operations.whereabouts import position
 from tailswap_daemon.live.store.rows import Lot, Movement
 from tailswap_daemon.live.store.state import State
 from tailswap_solver import Order
+from tailswap_solver.internal.rules import Load, uld_load
 
 
 def as_booked(order: Order) -> Lot:
@@ -34,7 +35,7 @@ def set_lots(state: State, order: Order, lots: Iterable[Lot]) -> None:
 def ready_at(state: State, lot: Lot) -> datetime:
     """When it can board anything other than the aircraft that it is on."""
     if lot.rides:
-        return lot.rides[-1].arrival + state.rules.transfer_minutes * MINUTE
+        return lot.rides[-1].arrival + state.rulebook.transfer(lot.place).time
     return lot.ready_at
 
 
@@ -50,7 +51,7 @@ def aboard(state: State, lot: Lot, before: datetime | None = None) -> str | None
 def can_transfer(state: State, lot: Lot) -> bool:
     """Cargo that came in by air changes aircraft only at a hub."""
     came_by_air = not lot.rides[-1].truck if lot.rides else lot.aboard is not None
-    return not came_by_air or state.airports[lot.place].record.hub
+    return not came_by_air or state.rulebook.transfer(lot.place).between_aircraft
 
 
 def reload(state: State, flight: str, old: Movement | None, new: Movement | None) -> None:
@@ -96,7 +97,7 @@ def _load(state: State, order: Order, move: Movement) -> None:
     room = None
     for index, lot in enumerate(tuple(lots)):
         if lot.place != order.destination and _may_board(state, lot, move):
-            room = _room(state, move) if room is None else room
+            room = _room(state, order, move) if room is None else room
             ulds = 0 if order.keep_together and room < lot.ulds else max(0, min(room, lot.ulds))
             lots[index] = replace(lot, ulds=ulds, rides=(*lot.rides, _ride(move)))
             lots.append(replace(lot, ulds=lot.ulds - ulds))
@@ -126,16 +127,13 @@ def _is_in_time(state: State, lot: Lot, move: Movement) -> bool:
     return ready_at(state, lot) <= (move.departure if lot.scanned and not lot.rides else closes)
 
 
-def _room(state: State, move: Movement) -> int:
-    if move.aircraft is None:
-        capacity = state.partner_legs[move.flight].record.capacity
-    elif state.flights[move.flight].record.ferry:
+def _room(state: State, order: Order, move: Movement) -> int:
+    leg = state.leg(move.flight)
+    if any(state.rulebook.refusals(leg, order)):
         return 0
-    else:
-        capacity = fleet_of(state, move.aircraft).capacity
-    return capacity - sum(
-        lot.ulds
-        for name in state.lots.naming("flights", move.flight)
-        for lot in state.lots[name]
-        if any(ride.flight == move.flight for ride in lot.rides)
-    )
+    load = Load()
+    for name in state.lots.naming("flights", move.flight):
+        for lot in state.lots[name]:
+            if any(ride.flight == move.flight for ride in lot.rides):
+                load = load.plus(uld_load(state.orders[name].record), lot.ulds)
+    return state.rulebook.capacity(leg, move.aircraft).room_for(uld_load(order), load)

@@ -112,7 +112,8 @@ def _due(state: State, link: Link) -> datetime | None:
         return state.partner_legs[name].record.departure
     flight = state.flights[name].record
     departure = state.in_force(flight).departure
-    return state.last_chance(flight) if departure is None or name in state.holds else departure
+    is_held = departure is None or name in state.holds
+    return state.rulebook.last_chance(flight) if is_held else departure
 
 
 def _pass(state: State, flight: Flight) -> None:

@@ -1,6 +1,5 @@
 """The live state as an ordinary problem."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
@@ -213,10 +212,8 @@ def _disruptions(state: State, tails: set[str]) -> Iterator[Disruption]:
 
 def _slots_left(state: State, limit: AirportRestricted) -> Iterator[dict[str, Any]]:
     """Flights that have left are not in the problem, but they use up the periods' movements."""
-    for kind in ("departures", "arrivals"):
-        if (allowed := getattr(limit, kind)) is not None:
-            for start, used in sorted(Counter(slots_used(state, limit, kind)).items()):
-                end = min(start + limit.period_minutes * MINUTE, limit.end)
-                if end > state.now:
-                    rates = {"departures": None, "arrivals": None, kind: max(0, allowed - used)}
-                    yield {"start": start, "end": end, **rates}
+    for slot, used in sorted(slots_used(state, limit.airport).items()):
+        if slot.disruption == limit.id and slot.end > state.now:
+            kind = "arrivals" if slot.lands else "departures"
+            rates = {"departures": None, "arrivals": None, kind: max(0, slot.allowed - used)}
+            yield {"start": slot.start, "end": slot.end, **rates}

@@ -7,7 +7,7 @@ from itertools import takewhile
 from tailswap_daemon.events import Event
 from tailswap_daemon.events.inputs import Arrived, Departed, Estimated, Returned
 from tailswap_daemon.live.operations import cargo, permission
-from tailswap_daemon.live.operations.whereabouts import flown_by, turn
+from tailswap_daemon.live.operations.whereabouts import flown_by
 from tailswap_daemon.live.store.history import note, when
 from tailswap_daemon.live.store.rows import Hold, Movement, Stamp
 from tailswap_daemon.live.store.state import State, UnknownError
@@ -35,12 +35,10 @@ def presume(state: State, flight: Flight, departure: datetime) -> None:
 def presume_partner(state: State, leg: PartnerLeg) -> None:
     truck = leg.mode == "truck"
     move = Movement(leg.id, None, leg.origin, leg.destination, leg.departure, leg.arrival, truck)
-    reasons = [hold.reason for hold in permission.disrupted(state, move)]
+    met = permission.obstacles(state, leg, None, leg.departure)
+    reasons = [permission.hold_for(each).reason for each in met]
     if state.head.opened and leg.departure < state.head.opened:
         reasons.append("it had left when the schedule was loaded")
-    if not truck:
-        reasons += permission.curfews(state, leg.origin, leg.departure)
-        reasons += permission.curfews(state, leg.destination, leg.arrival)
     if reasons:
         state.holds.put(leg.id, Hold(reasons[0], lapsed=True))
     else:
@@ -179,9 +177,8 @@ def _reported_flight(state: State, name: str, time: datetime) -> Flight:
         hours = state.policy.finished_hours
         raise InputError(f"{quote(name)} finished over {hours} hours ago, and can no longer change")
     flight: Flight = state.need("flights", name)
-    if abs(time - flight.departure) > _FURTHEST_REPORT + (
-        state.last_chance(flight) - flight.departure
-    ):
+    longest_delay = state.rulebook.last_chance(flight) - flight.departure
+    if abs(time - flight.departure) > _FURTHEST_REPORT + longest_delay:
         raise InputError(
             f"{when(time)} is over 7 days from the time of {quote(name)}. Check the date"
         )
@@ -215,10 +212,8 @@ def _make_room(state: State, move: Movement) -> None:
     bring_back(state, tail, move.origin, move.departure)
     for each in flown_by(state, tail):
         if each.presumed and each.departure >= move.departure:
-            flight = state.flights[each.flight].record
-            if each.origin != move.airport or each.departure < move.arrival + turn(
-                state, tail, flight
-            ):
+            turned = move.arrival + state.rulebook.turn(tail, state.leg(each.flight))
+            if each.origin != move.airport or each.departure < turned:
                 unwind(state, each.flight)
                 state.heard_news()
             return

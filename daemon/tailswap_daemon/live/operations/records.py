@@ -205,10 +205,9 @@ def _after_partner_leg(
 
 def _after_disruption(state: State, old: Any, new: Any, told: datetime) -> None:
     """A report can show that a flight which was presumed to have left did not."""
-    version = state.disruptions[new.id]
     if flight := getattr(new, "flight", None):
         move = state.movements.get(flight)
-        if move and not move.presumed and told > move.departure and stopped_by(version, move):
+        if move and not move.presumed and told > move.departure and stopped_by(state, new.id, move):
             raise _has_left(state, flight)
         suspects = [flight] if move else []
     elif tail := getattr(new, "aircraft", None):
@@ -216,7 +215,7 @@ def _after_disruption(state: State, old: Any, new: Any, told: datetime) -> None:
     else:
         suspects = list(state.movements.naming("airports", new.airport))
     moves = (state.movements[name] for name in suspects)
-    for name in sorted(m.flight for m in moves if m.presumed and stopped_by(version, m)):
+    for name in sorted(m.flight for m in moves if m.presumed and stopped_by(state, new.id, m)):
         if name in state.movements:
             movements.unwind(state, name)
     _release_holds(state, new.id, told)

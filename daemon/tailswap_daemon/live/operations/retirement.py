@@ -7,7 +7,7 @@ from tailswap_daemon.live.operations.records import drop
 from tailswap_daemon.live.store.history import note
 from tailswap_daemon.live.store.rows import Gone, Stamp
 from tailswap_daemon.live.store.state import State
-from tailswap_solver import AircraftUnavailable, Order
+from tailswap_solver import AircraftUnavailable, Flight, Order
 
 _HOUR = timedelta(hours=1)
 
@@ -45,10 +45,8 @@ def _retire_legs(state: State, cutoff: datetime) -> None:
             state.stands.put(move.aircraft, move)
         _retire_leg(state, move.flight, move.arrival)
     for name in [name for name, hold in state.holds.rows.items() if hold.lapsed]:
-        flight = state.flights.get(name)
-        end = (
-            state.last_chance(flight.record) if flight else state.partner_legs[name].record.arrival
-        )
+        leg = state.leg(name)
+        end = state.rulebook.last_chance(leg) if isinstance(leg, Flight) else leg.arrival
         if end < cutoff:
             _retire_leg(state, name, end)
 

@@ -1,12 +1,10 @@
 """Where each aircraft is, from its record and the flights that it has flown since."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import NamedTuple
 
-from tailswap_daemon.events.rounding import MINUTE
 from tailswap_daemon.live.store.rows import Movement
 from tailswap_daemon.live.store.state import State
-from tailswap_solver import Fleet, Flight
 
 
 class Whereabouts(NamedTuple):
@@ -38,12 +36,3 @@ def position(state: State, tail: str, before: datetime | None = None) -> Whereab
         return Whereabouts(record.airport, record.available_at, record.arrives_at, None)
     available = max(last.arrival, record.available_at) if is_newer else last.arrival
     return Whereabouts(last.airport, available, last.arrival, last.flight)
-
-
-def fleet_of(state: State, tail: str) -> Fleet:
-    return state.fleets[state.aircraft[tail].record.type].record
-
-
-def turn(state: State, tail: str, flight: Flight) -> timedelta:
-    extra = flight.extra_turn_minutes + state.airports[flight.origin].record.extra_turn_minutes
-    return (fleet_of(state, tail).turn_minutes + extra) * MINUTE

@@ -7,6 +7,7 @@ from tailswap_daemon.events import Event, Rejection
 from tailswap_daemon.events.outputs import shorten
 from tailswap_daemon.live.store.rows import Entry
 from tailswap_daemon.live.store.state import State
+from tailswap_solver.internal.rules import DESCRIPTIONS
 
 KEPT = 500
 KEPT_FOR = timedelta(hours=48)
@@ -16,13 +17,6 @@ _LONGEST_TEXT = 400
 _ROUTINE = {"clock.ticked", "order.upserted", "flight.departed", "flight.arrived"}
 _ROUTINE |= {"flight.estimated", "message.received"}
 
-_DISRUPTIONS = {
-    "airport_closed": "{airport} closed from {start} until {end}",
-    "airport_restricted": "{airport} restricted from {start} until {end}",
-    "aircraft_unavailable": "{aircraft} grounded from {start} until {end}",
-    "flight_delayed": "{flight} cannot leave before {earliest_departure}",
-    "flight_cancelled": "{flight} reported cancelled",
-}
 _WORDS = {
     "disruption.cleared": "{id} cleared",
     "flight.departed": "{flight} left at {at}",
@@ -71,7 +65,7 @@ def _describe(type: str, data: Any) -> str:
     if type in _WORDS:
         return _WORDS[type].format_map(fields)
     if type == "disruption.reported":
-        return f"{_DISRUPTIONS[data.type].format_map(fields)} ({data.id})"
+        return f"{DESCRIPTIONS[data.type].format_map(fields)} ({data.id})"
     if thing == "schedule":
         return f"Schedule {verb}: {len(data.flights)} flights, {len(data.orders)} orders"
     if thing == "settings":

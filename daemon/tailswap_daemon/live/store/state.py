@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from tailswap_daemon.events import Output
-from tailswap_daemon.events.rounding import MINUTE, round_up
+from tailswap_daemon.events.rounding import round_up
 from tailswap_daemon.live.policy import Policy
 from tailswap_daemon.live.store.rows import (
     Assignment,
@@ -42,7 +42,8 @@ from tailswap_solver import (
     PartnerLeg,
     Rules,
 )
-from tailswap_solver.internal import REFERENCES, quote
+from tailswap_solver.internal import quote
+from tailswap_solver.internal.rules import Rulebook, subjects
 
 _HEAD = "head"
 
@@ -89,7 +90,7 @@ class State:
         )
         self.orders: Table[Version[Order]] = table("orders", Order, _order_links)
         self.disruptions: Table[Version[Disruption]] = table(
-            "disruptions", Disruption, _disruption_links, self._disruption_changed
+            "disruptions", Disruption, lambda row: subjects(row.record), self._disruption_changed
         )
         self.maintenance: Table[Version[Maintenance]] = table("maintenance", Maintenance)
         self.end_positions: Table[Version[EndPosition]] = table("end_positions", EndPosition)
@@ -153,6 +154,18 @@ class State:
     def rules(self) -> Rules:
         return Rules(**self._settings_of("rules"))
 
+    @property
+    def rulebook(self) -> Rulebook:
+        return Rulebook(
+            self.rules,
+            airport=lambda code: self.airports[code].record,
+            fleet=lambda type: self.fleets[type].record,
+            aircraft=lambda tail: self.aircraft[tail].record,
+            disruptions=lambda table, name: [
+                self.disruptions[key].record for key in sorted(self.disruptions.naming(table, name))
+            ],
+        )
+
     def _settings_of(self, group: str) -> dict[str, Any]:
         rows = ((key.split("."), row.record) for key, row in self.settings.rows.items())
         return {name: value for (owner, name), value in rows if owner == group}
@@ -175,6 +188,9 @@ class State:
             raise UnknownError(table, name)
         return version.record
 
+    def leg(self, name: str) -> Flight | PartnerLeg:
+        return (self.flights.get(name) or self.partner_legs[name]).record
+
     def gone_from(self, table: str, name: str) -> Gone | None:
         return self.gone.get(f"{table}/{name}")
 
@@ -184,9 +200,6 @@ class State:
     def lock_on(self, flight: str) -> Lock | None:
         locking = self.locks.get(flight)
         return locking.lock if locking else None
-
-    def last_chance(self, flight: Flight) -> datetime:
-        return flight.departure + self.rules.max_delay_minutes * MINUTE
 
     def is_pending(self, leg: str) -> bool:
         """It is a flight or a partner's leg that can still leave."""
@@ -258,13 +271,6 @@ def _order_links(row: Version[Order]) -> Iterator[Link]:
     yield from (("flights", name) for name in row.record.flights)
     if row.record.part_of:
         yield "orders", row.record.part_of
-
-
-def _disruption_links(row: Version[Disruption]) -> Iterator[Link]:
-    fields = vars(row.record)
-    for field, table in REFERENCES["disruptions"].items():
-        if field in fields:
-            yield table, fields[field]
 
 
 def _lock_links(row: Locking) -> Iterator[Link]:
