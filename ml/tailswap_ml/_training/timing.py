@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable
+from statistics import geometric_mean
 from typing import NamedTuple
 
 from tailswap_solver import Progress, Result
@@ -62,5 +63,5 @@ def to_the_same_cost(plain: Trace, other: Trace) -> tuple[float, float]:
 
 def mean_ratio(pairs: Iterable[tuple[float, float]]) -> float | None:
     """The geometric mean of the second figure over the first."""
-    logs = [math.log(max(second, 1e-6) / max(first, 1e-6)) for first, second in pairs]
-    return math.exp(sum(logs) / len(logs)) if logs else None
+    ratios = [max(second, 1e-6) / max(first, 1e-6) for first, second in pairs]
+    return geometric_mean(ratios) if ratios else None
