@@ -9,7 +9,8 @@ from tailswap_solver import InputError
 from tailswap_solver.internal import MAX_FILE_BYTES
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_WIDE = ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", *_WIDE)
 # A table of codes and times has too few words to tell more code pages apart.
 _CODE_PAGES = ("cp1252", "gb18030")
 

@@ -34,6 +34,7 @@ SAME = {
     "byte-order mark": FLIGHTS.encode("utf-8-sig"),
     "utf-16": FLIGHTS.replace(",", "\t").encode("utf-16"),
     "utf-16 with no mark": FLIGHTS.encode("utf-16-le"),
+    "utf-32 with no mark": FLIGHTS.encode("utf-32-le"),
     "cp1252": f"Vols d'été\n{FLIGHTS}".encode("cp1252"),
     "gb18030": f"航班时刻表\n{FLIGHTS}".encode("gb18030"),
     "old Mac line ends": FLIGHTS.replace("\n", "\r"),
