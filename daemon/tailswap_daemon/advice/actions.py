@@ -11,6 +11,7 @@ from tailswap_daemon.advice.leg_reasons import LegReasons
 from tailswap_daemon.advice.obstacles import Obstacles
 from tailswap_daemon.advice.timetable import MINUTE, Leg, Timetables
 from tailswap_daemon.advice.trace import Change, Reason, Traced, trace
+from tailswap_daemon.events import iso
 from tailswap_daemon.events.advice import Action, Advice, Alert, Cause, OrderNote
 from tailswap_solver import Flight, Itinerary, Order, Plan, PlannedOrder, Problem
 
@@ -80,7 +81,7 @@ def _flight_actions(
         yield action("cancelled", causes["leg", name].cause, type="cancel")
         return
     times: dict[str, Any] = {
-        "after": _stamp(new.departure),
+        "after": iso(new.departure),
         "minutes": (new.departure - flight.departure) // MINUTE,
     }
     if old is None:
@@ -91,7 +92,7 @@ def _flight_actions(
         if old.departure != flight.departure:
             text += f" (was {(old.departure - flight.departure) // MINUTE:+} min)"
         cause = causes["time", name].cause if tables.delayed(name) else _sooner(flight, new)
-        yield action(text, cause, type="delay", before=_stamp(old.departure), **times)
+        yield action(text, cause, type="delay", before=iso(old.departure), **times)
     if tail != flight.aircraft:
         text = f"from {flight.aircraft} to {tail}"
         cause = causes["leg", name].cause
@@ -199,7 +200,3 @@ def _alerts(tables: Timetables) -> Iterator[Alert]:
 
 def _names(order: Order) -> dict[str, Any]:
     return {"order": order.part_of or order.id, "lot": order.id if order.part_of else None}
-
-
-def _stamp(time: datetime) -> str:
-    return f"{time:%Y-%m-%dT%H:%M:%SZ}"

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import orjson
 
-from tailswap_daemon.events import Event, Rejection, make_event, parse_event
+from tailswap_daemon.events import make_event, require_event
 from tailswap_daemon.intake.event_files import read_events
 from tailswap_daemon.live import LiveSchedule
 from tailswap_solver import InputError, Problem, to_data
@@ -19,19 +19,13 @@ def before_and_after(problem: Problem, events: Path) -> tuple[Problem, Problem]:
         names = {"subject": _NETWORK, "source": "/tailswap/solve", "id": str(number)}
         return make_event(kind, data, time=problem.now, **names)
 
-    def parse(raw: bytes, source: str) -> Event:
-        event = parse_event(raw)
-        if isinstance(event, Rejection):
-            raise InputError(event.reason, source)
-        return event
-
     schedule = LiveSchedule(_NETWORK)
     loading = orjson.dumps(envelope("schedule.loaded", to_data(problem), 0))
-    for output in schedule.apply(parse(loading, "the problem")).outputs:
+    for output in schedule.apply(require_event(loading, "the problem")).outputs:
         if output.type == "event.rejected":
             raise InputError(output.data["reason"], "the problem")
     supposed = [
-        parse(_completed(raw, envelope("", {}, number)), f"{events}: event {number}")
+        require_event(_completed(raw, envelope("", {}, number)), f"{events}: event {number}")
         for number, raw in enumerate(read_events(events), 1)
     ]
     if not supposed:

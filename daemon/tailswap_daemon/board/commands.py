@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import orjson
 from pydantic import Field
 
-from tailswap_daemon.events import Event, Rejection, make_event, parse_event
+from tailswap_daemon.events import Event, make_event, require_event
 from tailswap_solver import InputError
 from tailswap_solver.internal import Name, Record, validate
 
@@ -25,12 +25,9 @@ class Supposition(Record):
         envelope = {"subject": network, "source": SOURCE, "id": f"trial-{number}"}
         event = make_event(self.type, self.data, time=datetime.now(UTC), **envelope)
         try:
-            parsed = parse_event(orjson.dumps(event))
+            return require_event(orjson.dumps(event))
         except orjson.JSONEncodeError:
             raise InputError("data: is nested too deeply. Flatten it", self.type) from None
-        if isinstance(parsed, Rejection):
-            raise InputError(parsed.reason)
-        return parsed
 
 
 class Command(Supposition):

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
-from tailswap_daemon.advice import Action, Advice, OrderNote, plan_in_force
-from tailswap_daemon.advice.actions import explain
+from tailswap_daemon.advice import Action, Advice, OrderNote, explain, plan_in_force
+from tailswap_daemon.advice.in_force import departure_in_force
 from tailswap_solver import (
     AircraftUnavailable,
     AirportRestricted,
@@ -119,7 +119,7 @@ def _flights(problem: Problem, plan: Plan) -> Iterator[Data]:
     carried = _loads((way.flights, way.ulds) for row in plan.orders for way in row.itineraries)
     planned = {row.id: row for row in plan.flights}
     for flight in problem.flights:
-        departure = flight.in_force.departure if flight.in_force else flight.departure
+        departure = departure_in_force(flight)
         before = _outcome(flight, flight.aircraft, departure)
         row = planned.get(flight.id)
         after = before

@@ -8,7 +8,7 @@ from tailswap_daemon.bridge.inlet import Inlet
 from tailswap_daemon.bridge.links import Links
 from tailswap_daemon.bridge.mirror import Mirror
 from tailswap_daemon.bridge.sources import from_message_topic, from_mqtt
-from tailswap_daemon.service.kafka.publisher import Publisher
+from tailswap_daemon.service.kafka import Publisher
 from tailswap_daemon.settings import Settings
 
 

@@ -12,8 +12,7 @@ from tailswap_daemon.bridge.links import Links, Up
 from tailswap_daemon.events import MAX_EVENT_BYTES
 from tailswap_daemon.intake.messages import message_events
 from tailswap_daemon.service.errors import TransportError
-from tailswap_daemon.service.kafka.publisher import Publisher
-from tailswap_daemon.service.kafka.topics import create_topics
+from tailswap_daemon.service.kafka import Publisher, create_topics
 from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.settings import Settings
 from tailswap_solver.internal import MAX_NAME_LENGTH

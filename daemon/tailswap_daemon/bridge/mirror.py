@@ -11,8 +11,7 @@ from aiokafka import AIOKafkaConsumer
 
 from tailswap_daemon.bridge.links import Up
 from tailswap_daemon.bridge.mqtt import Connection
-from tailswap_daemon.service.kafka.client import bounded, started
-from tailswap_daemon.service.kafka.topics import Topics, create_topics
+from tailswap_daemon.service.kafka import Topics, bounded, create_topics, started
 from tailswap_daemon.service.waiting import wait_for
 from tailswap_daemon.settings import Settings
 

@@ -12,7 +12,7 @@ from tailswap_daemon.bridge.inlet import Inlet, Received
 from tailswap_daemon.bridge.links import Up
 from tailswap_daemon.bridge.mqtt import Connection
 from tailswap_daemon.service.errors import TransportError
-from tailswap_daemon.service.kafka.client import bounded, started
+from tailswap_daemon.service.kafka import bounded, started
 from tailswap_daemon.settings import Settings
 
 

@@ -9,9 +9,8 @@ from prometheus_client import CollectorRegistry, ProcessCollector, start_http_se
 
 from tailswap_daemon.bridge import run_bridge
 from tailswap_daemon.service.telemetry import logs
-from tailswap_daemon.settings import Settings
-from tailswap_daemon.settings.groups import BridgeSettings, KafkaSettings
-from tailswap_daemon.settings.sources import add_settings_options, load_settings
+from tailswap_daemon.settings import KafkaSettings, Settings, add_settings_options, load_settings
+from tailswap_daemon.settings.groups import BridgeSettings
 from tailswap_solver import InputError
 
 

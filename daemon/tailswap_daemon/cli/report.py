@@ -10,8 +10,7 @@ from tailswap_daemon.board.sheets import action_rows, workbook
 from tailswap_daemon.cli.arguments import require_writable
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.intake.spreadsheets import write_csv, write_xlsx
-from tailswap_daemon.planning import Adviser
-from tailswap_daemon.planning.recommendation import priced, unpriced
+from tailswap_daemon.planning import Adviser, priced, unpriced
 from tailswap_solver import InputError, Plan, Problem, TailswapError, check, read_plan
 
 _KINDS = (".html", ".htm", ".csv", ".xlsx")

@@ -14,12 +14,10 @@ from tailswap_daemon import intake
 from tailswap_daemon.events import MAX_EVENT_BYTES, Rejection, make_event, parse_event
 from tailswap_daemon.intake.event_files import read_events
 from tailswap_daemon.intake.messages import message_events
-from tailswap_daemon.live.policy import Policy
-from tailswap_daemon.service.kafka.publisher import Publisher
-from tailswap_daemon.service.kafka.topics import Topics
+from tailswap_daemon.live import Policy
+from tailswap_daemon.service.kafka import Publisher, Topics
 from tailswap_daemon.service.telemetry import logs
-from tailswap_daemon.settings.groups import KafkaSettings
-from tailswap_daemon.settings.sources import add_settings_options, load_settings
+from tailswap_daemon.settings import KafkaSettings, add_settings_options, load_settings
 from tailswap_solver import InputError, to_data
 from tailswap_solver.internal import Name, validate
 

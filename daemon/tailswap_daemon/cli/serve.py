@@ -10,10 +10,9 @@ from importlib import import_module
 
 from tailswap_daemon.app.http import serve_http
 from tailswap_daemon.service.core import Service
-from tailswap_daemon.service.kafka.transport import KafkaTransport
+from tailswap_daemon.service.kafka import KafkaTransport
 from tailswap_daemon.service.telemetry import logs
-from tailswap_daemon.settings import Settings
-from tailswap_daemon.settings.sources import add_settings_options, load_settings
+from tailswap_daemon.settings import Settings, add_settings_options, load_settings
 from tailswap_solver import TailswapError
 
 _EXIT_SECONDS = 9

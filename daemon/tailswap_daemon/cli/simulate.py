@@ -21,8 +21,7 @@ from tailswap_daemon.events import PREFIX
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.live import Job
 from tailswap_daemon.planning import Recommendation, SolveSettings
-from tailswap_daemon.settings.groups import KafkaSettings
-from tailswap_daemon.settings.sources import add_settings_options, load_settings
+from tailswap_daemon.settings import KafkaSettings, add_settings_options, load_settings
 from tailswap_daemon.simulation import Scenario, World
 from tailswap_daemon.simulation.in_process import Exchange, audited_run
 from tailswap_daemon.simulation.narration import narrate, summarise

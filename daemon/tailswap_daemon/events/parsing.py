@@ -34,6 +34,14 @@ def parse_event(raw: bytes) -> Event | Rejection:
     )
 
 
+def require_event(raw: bytes, source: str = "") -> Event:
+    """`parse_event` for a caller that stops at a bad event."""
+    event = parse_event(raw)
+    if isinstance(event, Rejection):
+        raise InputError(event.reason, source)
+    return event
+
+
 def parse_data(type: str, data: object) -> Any:
     """The record for an input type, from JSON data whose times this rounds in place."""
     kind = INPUTS[type].data

@@ -1,6 +1,5 @@
 """A live schedule's problem on its way to the solver, and the warm starts kept between solves."""
 
-from collections import OrderedDict
 from dataclasses import dataclass, field
 from datetime import timedelta
 
@@ -35,7 +34,7 @@ class Planners:
     """One for each of the networks last solved. A newly loaded schedule starts cold."""
 
     def __init__(self) -> None:
-        self._kept: OrderedDict[str, tuple[int, Planner]] = OrderedDict()
+        self._kept: dict[str, tuple[int, Planner]] = {}
 
     def for_job(self, job: Job, settings: SolveSettings) -> Planner:
         load, planner = self._kept.pop(job.network, (None, None))
@@ -44,5 +43,5 @@ class Planners:
         planner.settings = settings
         self._kept[job.network] = job.load, planner
         if len(self._kept) > _WARM_NETWORKS:
-            self._kept.popitem(last=False)
+            del self._kept[next(iter(self._kept))]
         return planner

@@ -8,7 +8,7 @@ from typing import Any
 from tailswap_daemon.events import Event, Rejection
 from tailswap_daemon.live.policy import Policy
 from tailswap_daemon.live.schedule import LiveSchedule
-from tailswap_daemon.live.store.state import State
+from tailswap_daemon.live.store import State
 
 
 def rebuild(

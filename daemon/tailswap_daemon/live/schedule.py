@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, Self
 
-from tailswap_daemon.events import Event, Output, Rejection
-from tailswap_daemon.events.rounding import round_up
+from tailswap_daemon.events import Event, Output, Rejection, round_up
+from tailswap_daemon.live.handlers.dispatch import handle
 from tailswap_daemon.live.handlers.inbox import Inbox, Outcome, identity
 from tailswap_daemon.live.jobs import Job
 from tailswap_daemon.live.operations.clock import (
@@ -20,11 +20,8 @@ from tailswap_daemon.live.operations.export import snapshot
 from tailswap_daemon.live.operations.retirement import sweep, this_hour
 from tailswap_daemon.live.policy import Policy
 from tailswap_daemon.live.proposals import diffs, proposing, publishing
-from tailswap_daemon.live.store.history import note
-from tailswap_daemon.live.store.rows import Stamp
-from tailswap_daemon.live.store.state import State
+from tailswap_daemon.live.store import Stamp, State, note
 from tailswap_daemon.live.view import View, entries, look
-from tailswap_daemon.live.what_if import supposing
 from tailswap_daemon.planning import Recommendation
 from tailswap_solver import InputError, Problem, parse_plan
 
@@ -74,10 +71,6 @@ class LiveSchedule:
     @property
     def clock(self) -> datetime | None:
         return self._state.head.clock
-
-    @property
-    def revision(self) -> int:
-        return self._state.head.revision
 
     @property
     def inputs(self) -> int:
@@ -243,7 +236,14 @@ class LiveSchedule:
     def what_if(self, events: Iterable[Event]) -> Problem:
         """The problem as it would be after these events, all dated now. This state is untouched."""
         self.problem()
-        return supposing(self._state, events)
+        state = self._state.scratch_copy()
+        for event in events:
+            state.head.inputs += 1
+            try:
+                handle(state, event, Stamp(state.clock, state.head.inputs))
+            except InputError as error:
+                raise InputError(error.faults, event.type) from None
+        return snapshot(state).problem
 
     def view(self) -> View:
         return look(self._state, self._trouble)

@@ -4,12 +4,12 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
 
-from tailswap_daemon.events.envelope import iso
+from tailswap_daemon.events import iso
 from tailswap_daemon.live.operations import cargo
 from tailswap_daemon.live.operations.clock import overdue
 from tailswap_daemon.live.operations.export import snapshot
+from tailswap_daemon.live.store import State
 from tailswap_daemon.live.store.rows import Entry, Movement
-from tailswap_daemon.live.store.state import State
 from tailswap_solver import AircraftUnavailable, Problem
 
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 import tailswap_solver
-from tailswap_daemon.advice import Advice, plan_in_force
-from tailswap_daemon.advice.actions import SWAP_NOTICE, explain
+from tailswap_daemon.advice import Advice, explain, plan_in_force
+from tailswap_daemon.advice.actions import SWAP_NOTICE
 from tailswap_solver import (
     CheckFailedError,
     Plan,

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, FilePath, SecretStr, model_validator
 
-from tailswap_daemon.live.policy import Policy
+from tailswap_daemon.live import Policy
 from tailswap_daemon.planning import SolveSettings
 from tailswap_daemon.settings.kinds import (
     Brokers,

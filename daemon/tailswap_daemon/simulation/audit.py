@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from tailswap_daemon.events import Event, Output
 from tailswap_daemon.events.outputs import Committed
 from tailswap_daemon.live import LiveSchedule
-from tailswap_daemon.planning.recommendation import Adviser
+from tailswap_daemon.planning import Adviser
 from tailswap_daemon.simulation.fleet import new_ferries
 from tailswap_daemon.simulation.logbook import Logbook
 from tailswap_solver import Cost, Itinerary, Plan, PlannedOrder, Problem, check, parse_plan

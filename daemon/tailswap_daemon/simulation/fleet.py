@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from tailswap_daemon.advice.in_force import departure_in_force
-from tailswap_daemon.events.envelope import iso
+from tailswap_daemon.events import iso
 from tailswap_daemon.events.outputs import Committed
 from tailswap_daemon.simulation.airspace import Airspace
 from tailswap_daemon.simulation.incidents import block_change

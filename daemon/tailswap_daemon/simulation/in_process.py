@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from tailswap_daemon.app.replay import Driver, Recommend
-from tailswap_daemon.events import Event, Output, parse_event
+from tailswap_daemon.events import Event, Output, require_event
 from tailswap_daemon.live import LiveSchedule, Policy
 from tailswap_daemon.simulation.audit import Audit, AuditReport
 from tailswap_daemon.simulation.scenario import Scenario
@@ -59,7 +59,4 @@ def audited_run(
 
 
 def _parsed(data: dict[str, Any]) -> Event:
-    event = parse_event(orjson.dumps(data))
-    if not isinstance(event, Event):
-        raise TailswapError(f"a simulated event cannot be read: {event.reason}")
-    return event
+    return require_event(orjson.dumps(data), "a simulated event cannot be read")

@@ -8,11 +8,9 @@ import orjson
 from aiokafka import TopicPartition
 
 from tailswap_daemon.events import PREFIX
-from tailswap_daemon.service.kafka.client import bounded, started
+from tailswap_daemon.service.kafka import Publisher, Topics, bounded, create_topics, started
 from tailswap_daemon.service.kafka.lease import new_reader
-from tailswap_daemon.service.kafka.publisher import Publisher
-from tailswap_daemon.service.kafka.topics import Topics, create_topics
-from tailswap_daemon.settings.groups import KafkaSettings
+from tailswap_daemon.settings import KafkaSettings
 from tailswap_daemon.simulation.pacing import play
 from tailswap_daemon.simulation.world import World
 from tailswap_solver import TailswapError

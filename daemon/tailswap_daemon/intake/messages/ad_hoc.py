@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from itertools import groupby, pairwise
 from zoneinfo import ZoneInfo
 
-from tailswap_daemon.events.envelope import iso
+from tailswap_daemon.events import iso
 from tailswap_daemon.intake.dates import DAY, instants, midnight, nearest_date, time_of_day
 from tailswap_daemon.intake.messages.matching import (
     Change,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
-from tailswap_daemon.events.envelope import iso
+from tailswap_daemon.events import iso
 from tailswap_daemon.intake.dates import MONTHS, day_code, full_year, nearest_date
 from tailswap_daemon.intake.flight_numbers import FlightNumber, flight_dates, flight_number
 from tailswap_solver import Flight, InputError

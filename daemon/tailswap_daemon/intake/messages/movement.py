@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
-from tailswap_daemon.events.envelope import iso
+from tailswap_daemon.events import iso
 from tailswap_daemon.intake.dates import DAY, midnight, nearest_date, time_of_day
 from tailswap_daemon.intake.messages.matching import (
     Change,

@@ -8,7 +8,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
-from tailswap_daemon.events.envelope import iso, make_event
+from tailswap_daemon.events import iso, make_event
 from tailswap_daemon.intake.dates import midnight, nearest_date, time_of_day
 from tailswap_daemon.intake.text_files import encoding_of
 from tailswap_solver import InputError

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tailswap_daemon.events.envelope import iso
+from tailswap_daemon.events import iso
 from tailswap_daemon.intake.tables import defaults
 from tailswap_daemon.intake.tables.columns import RECORD_TABLES, TABLES
 from tailswap_daemon.intake.tables.draft import Draft, Row

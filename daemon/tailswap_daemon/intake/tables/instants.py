@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
 
-from tailswap_daemon.events.envelope import iso
+from tailswap_daemon.events import iso
 from tailswap_daemon.intake.dates import DAY, instants, midnight
 from tailswap_daemon.intake.tables.cells import UnsettledError
 from tailswap_daemon.intake.tables.columns import TABLES

@@ -3,15 +3,11 @@
 from collections.abc import Iterable
 from itertools import islice
 
-from tailswap_daemon.events import Event
-from tailswap_daemon.events.outputs import shorten
-from tailswap_daemon.events.rounding import MINUTE
+from tailswap_daemon.events import MINUTE, Event, shorten
 from tailswap_daemon.live.operations.export import snapshot
 from tailswap_daemon.live.proposals import committing, diffs, publishing
-from tailswap_daemon.live.store.history import note
-from tailswap_daemon.live.store.rows import Stamp
-from tailswap_daemon.live.store.state import State
-from tailswap_daemon.planning.recommendation import unpriced
+from tailswap_daemon.live.store import Stamp, State, note
+from tailswap_daemon.planning import unpriced
 from tailswap_daemon.planning.repair import nudged
 from tailswap_solver import InputError, Plan, check
 from tailswap_solver.internal import quote

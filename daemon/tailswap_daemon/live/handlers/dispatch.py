@@ -9,9 +9,8 @@ from tailswap_daemon.intake.messages import UnknownFlightError, translate
 from tailswap_daemon.live.handlers import decisions, loading, locks
 from tailswap_daemon.live.operations import consignments, movements, records
 from tailswap_daemon.live.operations.clock import catch_up
+from tailswap_daemon.live.store import Stamp, State, UnknownError
 from tailswap_daemon.live.store.history import note_input
-from tailswap_daemon.live.store.rows import Stamp
-from tailswap_daemon.live.store.state import State, UnknownError
 
 Handler = Callable[[State, Event, Stamp], None]
 

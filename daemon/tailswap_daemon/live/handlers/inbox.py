@@ -5,13 +5,11 @@ from datetime import datetime, timedelta
 from hashlib import blake2b
 from typing import Literal
 
-from tailswap_daemon.events import Event, Rejection, parse_event
-from tailswap_daemon.events.rounding import MINUTE
+from tailswap_daemon.events import MINUTE, Event, Rejection, parse_event
 from tailswap_daemon.live.handlers.dispatch import ANY_FLIGHT, SCHEDULE, handle
 from tailswap_daemon.live.handlers.loading import TABLES
-from tailswap_daemon.live.store.history import note
-from tailswap_daemon.live.store.rows import Stamp, Waiting
-from tailswap_daemon.live.store.state import State, UnknownError
+from tailswap_daemon.live.store import Stamp, State, UnknownError, note
+from tailswap_daemon.live.store.rows import Waiting
 from tailswap_solver import InputError
 from tailswap_solver.internal import did_you_mean
 

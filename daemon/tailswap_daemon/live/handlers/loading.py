@@ -6,16 +6,15 @@ from datetime import datetime
 from operator import attrgetter
 from typing import Any
 
-from tailswap_daemon.events import Event
+from tailswap_daemon.advice.in_force import departure_in_force
+from tailswap_daemon.events import MINUTE, Event
 from tailswap_daemon.events.inputs import Extension, Located
-from tailswap_daemon.events.rounding import MINUTE
 from tailswap_daemon.live.operations import consignments, movements, records
 from tailswap_daemon.live.operations.clock import catch_up
 from tailswap_daemon.live.operations.retirement import this_hour
 from tailswap_daemon.live.proposals.publishing import void_all
-from tailswap_daemon.live.store.history import when
-from tailswap_daemon.live.store.rows import Assignment, Locking, Movement, Stamp, Version
-from tailswap_daemon.live.store.state import State
+from tailswap_daemon.live.store import Stamp, State, when
+from tailswap_daemon.live.store.rows import Assignment, Locking, Movement, Version
 from tailswap_solver import Flight, InputError, Problem
 from tailswap_solver.internal import quote
 
@@ -78,7 +77,7 @@ def _published(state: State, flight: Flight, stamp: Stamp) -> Flight:
     if flight.lock:
         state.locks.put(flight.id, Locking(flight.lock, stamp))
         changes["lock"] = None
-    departure = flight.in_force.departure if flight.in_force else flight.departure
+    departure = departure_in_force(flight)
     if flight.in_force:
         state.assignments.put(flight.id, Assignment(flight.aircraft, departure))
         changes["in_force"] = None

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from tailswap_daemon.events import Event
 from tailswap_daemon.events.inputs import LockSet
 from tailswap_daemon.live.operations import movements, permission
-from tailswap_daemon.live.store.history import when
-from tailswap_daemon.live.store.rows import Locking, Stamp
-from tailswap_daemon.live.store.state import State
+from tailswap_daemon.live.store import Stamp, State, when
+from tailswap_daemon.live.store.rows import Locking
 from tailswap_solver import Flight, InputError, Lock
 
 

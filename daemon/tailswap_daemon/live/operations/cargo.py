@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
-from tailswap_daemon.events.rounding import MINUTE
+from tailswap_daemon.events import MINUTE
 from tailswap_daemon.live.operations.whereabouts import position
+from tailswap_daemon.live.store import State
 from tailswap_daemon.live.store.rows import Lot, Movement
-from tailswap_daemon.live.store.state import State
 from tailswap_solver import Order
 from tailswap_solver.internal.rules import Load, uld_load
 

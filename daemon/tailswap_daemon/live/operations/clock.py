@@ -5,14 +5,10 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
-from tailswap_daemon.events import Event
-from tailswap_daemon.events.envelope import iso
-from tailswap_daemon.events.outputs import shorten
-from tailswap_daemon.events.rounding import MINUTE, round_up
+from tailswap_daemon.events import MINUTE, Event, iso, round_up, shorten
 from tailswap_daemon.live.operations import movements
-from tailswap_daemon.live.store.history import note, when
+from tailswap_daemon.live.store import State, note, when
 from tailswap_daemon.live.store.rows import Hold
-from tailswap_daemon.live.store.state import State
 from tailswap_daemon.live.store.tables import Link
 from tailswap_solver import AircraftUnavailable, Flight
 

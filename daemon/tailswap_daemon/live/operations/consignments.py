@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from tailswap_daemon.events import Event
 from tailswap_daemon.events.inputs import Located
 from tailswap_daemon.live.operations import cargo
-from tailswap_daemon.live.store.rows import Lot, Stamp
-from tailswap_daemon.live.store.state import State, UnknownError
+from tailswap_daemon.live.store import Stamp, State, UnknownError
+from tailswap_daemon.live.store.rows import Lot
 from tailswap_solver import InputError, Order
 from tailswap_solver.internal import quote
 

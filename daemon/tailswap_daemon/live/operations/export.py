@@ -6,12 +6,12 @@ from datetime import timedelta
 from itertools import count
 from typing import Any, NamedTuple
 
-from tailswap_daemon.events.rounding import MINUTE
+from tailswap_daemon.events import MINUTE
 from tailswap_daemon.live.operations import cargo
 from tailswap_daemon.live.operations.permission import slots_used
 from tailswap_daemon.live.operations.whereabouts import position
+from tailswap_daemon.live.store import State
 from tailswap_daemon.live.store.rows import Lot
-from tailswap_daemon.live.store.state import State
 from tailswap_daemon.live.store.tables import Table
 from tailswap_solver import (
     Aircraft,

@@ -8,9 +8,8 @@ from tailswap_daemon.events import Event
 from tailswap_daemon.events.inputs import Arrived, Departed, Estimated, Returned
 from tailswap_daemon.live.operations import cargo, permission
 from tailswap_daemon.live.operations.whereabouts import flown_by
-from tailswap_daemon.live.store.history import note, when
-from tailswap_daemon.live.store.rows import Hold, Movement, Stamp
-from tailswap_daemon.live.store.state import State, UnknownError
+from tailswap_daemon.live.store import Stamp, State, UnknownError, note, when
+from tailswap_daemon.live.store.rows import Hold, Movement
 from tailswap_solver import Flight, InputError, PartnerLeg
 from tailswap_solver.internal import quote
 

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from tailswap_daemon.live.operations.whereabouts import flown_by, position
-from tailswap_daemon.live.store.history import when
+from tailswap_daemon.live.store import State, when
 from tailswap_daemon.live.store.rows import Hold, Movement
-from tailswap_daemon.live.store.state import State
 from tailswap_solver import Flight
 from tailswap_solver.internal.rules import Leg, Obstacle, Slot
 

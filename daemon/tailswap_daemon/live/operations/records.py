@@ -7,9 +7,8 @@ from typing import Any
 
 from tailswap_daemon.live.operations import consignments, movements
 from tailswap_daemon.live.operations.permission import stopped_by
-from tailswap_daemon.live.store.history import when
-from tailswap_daemon.live.store.rows import Assignment, Gone, Locking, Stamp, Version
-from tailswap_daemon.live.store.state import State, UnknownError
+from tailswap_daemon.live.store import Stamp, State, UnknownError, when
+from tailswap_daemon.live.store.rows import Assignment, Gone, Locking, Version
 from tailswap_solver import Aircraft, Flight, InputError, Order, PartnerLeg
 from tailswap_solver.internal import KEYS, MAX_HORIZON, MAX_RECORDS, REFERENCES, names_in, quote
 

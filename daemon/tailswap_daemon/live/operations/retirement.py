@@ -4,9 +4,8 @@ from datetime import datetime, timedelta
 
 from tailswap_daemon.live.operations import cargo
 from tailswap_daemon.live.operations.records import drop
-from tailswap_daemon.live.store.history import note
-from tailswap_daemon.live.store.rows import Gone, Stamp
-from tailswap_daemon.live.store.state import State
+from tailswap_daemon.live.store import Stamp, State, note
+from tailswap_daemon.live.store.rows import Gone
 from tailswap_solver import AircraftUnavailable, Flight, Order
 
 _HOUR = timedelta(hours=1)

@@ -3,8 +3,8 @@
 from datetime import datetime
 from typing import NamedTuple
 
+from tailswap_daemon.live.store import State
 from tailswap_daemon.live.store.rows import Movement
-from tailswap_daemon.live.store.state import State
 
 
 class Whereabouts(NamedTuple):

@@ -3,16 +3,14 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from tailswap_daemon.advice import Action, Advice, Cause
-from tailswap_daemon.advice.actions import explain
+from tailswap_daemon.advice import Action, Advice, Cause, explain
 from tailswap_daemon.events import Event
 from tailswap_daemon.live.operations import cargo
 from tailswap_daemon.live.operations.export import Snapshot, snapshot, unused_name
 from tailswap_daemon.live.proposals import diffs, publishing
-from tailswap_daemon.live.store.history import note
-from tailswap_daemon.live.store.rows import Assignment, Lot, Share, Stamp, Version
-from tailswap_daemon.live.store.state import State
-from tailswap_daemon.planning.recommendation import Adviser, priced
+from tailswap_daemon.live.store import Stamp, State, note
+from tailswap_daemon.live.store.rows import Assignment, Lot, Share, Version
+from tailswap_daemon.planning import Adviser, priced
 from tailswap_solver import CheckFailedError, Flight, Order, Plan, PlannedFerry, to_data
 
 _AUTOMATIC = "auto-accept"

@@ -7,9 +7,8 @@ from dataclasses import replace
 from tailswap_daemon.advice import plan_in_force
 from tailswap_daemon.live.operations import cargo
 from tailswap_daemon.live.operations.export import Snapshot, snapshot
-from tailswap_daemon.live.store.history import when
+from tailswap_daemon.live.store import State, when
 from tailswap_daemon.live.store.rows import PlanDiff, Share
-from tailswap_daemon.live.store.state import State
 from tailswap_solver import Itinerary, Order, Plan, PlannedOrder
 
 _Routes = Counter[tuple[str, ...]]

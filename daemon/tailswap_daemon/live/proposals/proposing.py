@@ -5,9 +5,8 @@ from datetime import timedelta
 from tailswap_daemon.live.jobs import Job
 from tailswap_daemon.live.operations.export import Snapshot, snapshot
 from tailswap_daemon.live.proposals import committing, diffs, publishing
-from tailswap_daemon.live.store.history import note
+from tailswap_daemon.live.store import State, note
 from tailswap_daemon.live.store.rows import PlanDiff
-from tailswap_daemon.live.store.state import State
 from tailswap_daemon.planning import Adviser, Recommendation, priced
 from tailswap_daemon.planning.repair import nudged, repaired
 from tailswap_solver import CheckFailedError, Plan, SolveInfo, check, parse_plan, to_data

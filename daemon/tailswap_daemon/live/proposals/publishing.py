@@ -4,9 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from tailswap_daemon.events import Event
-from tailswap_daemon.live.store.history import note
+from tailswap_daemon.live.store import State, note
 from tailswap_daemon.live.store.rows import PlanDiff, Proposal
-from tailswap_daemon.live.store.state import State
 
 KEPT = 20
 """A controller may answer one that was superseded while they read it."""

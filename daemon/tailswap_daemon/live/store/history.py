@@ -3,8 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from tailswap_daemon.events import Event, Rejection
-from tailswap_daemon.events.outputs import shorten
+from tailswap_daemon.events import Event, Rejection, shorten
 from tailswap_daemon.live.store.rows import Entry
 from tailswap_daemon.live.store.state import State
 from tailswap_solver.internal.rules import DESCRIPTIONS

@@ -7,8 +7,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
-from tailswap_daemon.events import Output
-from tailswap_daemon.events.rounding import round_up
+from tailswap_daemon.events import Output, round_up
 from tailswap_daemon.live.policy import Policy
 from tailswap_daemon.live.store.rows import (
     Assignment,
@@ -235,6 +234,16 @@ class State:
             self.dirty = dirty
             del self.outputs[outputs:]
             raise
+
+    def scratch_copy(self) -> "State":
+        """One to try events on. It leaves out the event ids, which are many and not needed."""
+        other = State(self.network, self.policy)
+        other.head = copy(self.head)
+        for name, table in self.store.tables.items():
+            if table is not self.seen:
+                for key, row in table.rows.items():
+                    other.store.tables[name].set(key, row)
+        return other
 
     def wipe(self) -> None:
         self.head = Head()

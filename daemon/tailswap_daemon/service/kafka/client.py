@@ -14,7 +14,7 @@ from aiokafka.errors import KafkaError
 from aiokafka.record.control_record import ABORT_MARKER, ControlRecord
 
 from tailswap_daemon.service.errors import TransportError
-from tailswap_daemon.settings.groups import KafkaSettings
+from tailswap_daemon.settings import KafkaSettings
 
 MAX_RECORD_BYTES = 32 << 20
 CALL_SECONDS = 20.0

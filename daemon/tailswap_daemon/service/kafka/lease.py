@@ -11,7 +11,7 @@ from tailswap_daemon.service.kafka.client import CALL_SECONDS, bounded
 from tailswap_daemon.service.kafka.topics import Topics
 from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.service.transport import Inbound, Outbound
-from tailswap_daemon.settings.groups import KafkaSettings
+from tailswap_daemon.settings import KafkaSettings
 
 _BATCH = 5000
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from tailswap_daemon.service.kafka.client import bounded, close, new_producer
 from tailswap_daemon.service.kafka.topics import Topics, create_topics
-from tailswap_daemon.settings.groups import KafkaSettings
+from tailswap_daemon.settings import KafkaSettings
 
 _IN_FLIGHT = 2000
 

@@ -11,7 +11,7 @@ from aiokafka.errors import TopicAlreadyExistsError, for_code
 from tailswap_daemon.service.kafka.client import MAX_RECORD_BYTES, bounded, started
 from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.service.transport import Topic
-from tailswap_daemon.settings.groups import KafkaSettings
+from tailswap_daemon.settings import KafkaSettings
 from tailswap_solver import InputError
 
 _ROLES: tuple[Topic, ...] = get_args(Topic)

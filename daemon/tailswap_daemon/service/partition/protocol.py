@@ -132,7 +132,7 @@ class Partition:
                 raise TransportError("an earlier commit failed")
             lease, state, solvers = self._held
             try:
-                transaction = await asyncio.to_thread(_take, step, state)
+                transaction = await asyncio.to_thread(state.transact, step)
                 if transaction.records:
                     await self._commit(lease, transaction, state.offset)
             except BaseException:
@@ -167,8 +167,3 @@ class Partition:
             settings.max_networks,
             transport.max_record_bytes,
         )
-
-
-def _take(step: Callable[[PartitionState], None], state: PartitionState) -> Transaction:
-    step(state)
-    return state.close_transaction()

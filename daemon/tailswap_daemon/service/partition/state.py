@@ -8,7 +8,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import orjson
 
@@ -117,8 +117,9 @@ class PartitionState:
         self._touched.add(name)
         self._publish(action(self.schedule(name)))
 
-    def close_transaction(self) -> Transaction:
-        """Add the changed state and the input offset to the outputs, and start afresh."""
+    def transact(self, step: Callable[[Self], None]) -> Transaction:
+        """Take a step. Returns its outputs, with the changed state and the input offset."""
+        step(self)
         for name in sorted(self._touched):
             schedule = self._schedules[name]
             changes = schedule.take_changes()

@@ -36,10 +36,6 @@ class WorkerPool:
         self._wanted = asyncio.Event()
 
     @property
-    def pids(self) -> list[int]:
-        return [worker.pid for worker in self._able]
-
-    @property
     def longest_wait(self) -> float:
         return time.monotonic() - self._waiting[0] if self._waiting else 0.0
 

@@ -162,7 +162,7 @@ def test_a_stale_proposal_that_no_longer_works_is_refused(centre, proposal):
     assert kinds(outputs) == ["plan.refused", "plan.proposed"]
     assert outputs[0]["id"] == "main/1"
     assert "T3" in outputs[0]["reason"]
-    assert centre.schedule.revision == 1
+    assert centre.schedule.view().revision == 1
 
 
 def test_a_proposal_is_refused_once_its_time_has_passed_or_its_flight_has_left(centre):

@@ -67,7 +67,8 @@ async def test_a_worker_outlives_a_failed_or_abandoned_job(pool):
         async with asyncio.timeout(0.1):
             await run(pool, time.sleep, 0.3)
     assert await run(pool, abs, -3) == 3
-    assert pid in pool.pids
+    async with pool.borrow("a", 120) as first, pool.borrow("b", 120) as second:
+        assert pid in (first.pid, second.pid)
 
 
 async def test_the_pool_grows_and_a_network_returns_to_its_worker(pool):
