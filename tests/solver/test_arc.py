@@ -1,6 +1,7 @@
 from itertools import count
 
 import pytest
+from hypothesis import given, settings
 
 from tailswap_solver import (
     NoPlanError,
@@ -12,7 +13,8 @@ from tailswap_solver import (
     solve,
 )
 from tailswap_solver._generator import SIZES
-from tests.support.problems import aircraft, at, flight, leg, order, problem, tiny_problem
+from tests.support.problems import aircraft, at, flight, leg, order, problem, tiny_problems
+from tests.support.solving import cost_or_none
 
 
 def arc(subject, **options):
@@ -84,12 +86,11 @@ def test_a_ferry_and_a_truck_are_used_where_they_pay():
     assert plan.total_cost == 300 + 2 * 10 + 3 * (9 + 1) + 2 * 60
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_two_engines_agree(seed):
-    subject = tiny_problem(seed, limits=False)
-    highs, cbc = (arc(subject, engine=engine).plan for engine in ("highs", "cbc"))
-    assert highs.total_cost == pytest.approx(cbc.total_cost)
-    assert highs.gap == cbc.gap == 0
+@settings(max_examples=15)
+@given(tiny_problems())
+def test_the_two_engines_agree(subject):
+    by_highs = cost_or_none(lambda: arc(subject, engine="highs"))
+    assert by_highs == cost_or_none(lambda: arc(subject, engine="cbc"))
 
 
 def test_a_model_too_big_for_memory_is_refused():

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tailswap_solver import NoPlanError, disrupt, do_nothing, parse_problem, solve, to_data
-from tests.support.problems import aircraft, at, flight, order, problem, span, tiny_problem
+from tests.support.problems import aircraft, at, flight, order, problem, span, tiny_problems
 from tests.support.solving import cost_or_none, network
 
 
@@ -33,10 +33,9 @@ def edited(case, seed):
 
 
 @settings(max_examples=80)
-@given(st.integers(0, 10**6), st.booleans())
-def test_a_warm_start_never_changes_the_optimum(seed, unrelated):
-    before = tiny_problem(seed)
-    after = tiny_problem(seed + 1) if unrelated else edited(before, seed)
+@given(tiny_problems(), st.none() | tiny_problems(), st.integers(0, 10**6))
+def test_a_warm_start_never_changes_the_optimum(before, unrelated, seed):
+    after = unrelated or edited(before, seed)
     try:
         memory = solve(before).warm_start
     except NoPlanError:

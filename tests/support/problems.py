@@ -5,6 +5,8 @@ and `as_scheduled`, which return records.
 """
 
 from datetime import UTC, datetime, timedelta
+from functools import cache
+from operator import itemgetter
 from random import Random
 
 from hypothesis import strategies as st
@@ -20,6 +22,7 @@ COSTS = {
     "cargo_flight_change": 1,
     "cargo_delay_per_hour": 2.4,
 }
+_FLEETS = ("B752", "B733")
 
 
 def at(minutes):
@@ -99,95 +102,222 @@ def as_scheduled(problem, *, delay=(), swap=(), cancel=(), route=(), **more):
     return parse_plan({"flights": flights, "orders": orders, **more})
 
 
-def tiny_problems(*, limits=True, extensions=True):
-    """A strategy. Few of them have locks that no plan can meet."""
-    return st.integers(0, 2**32).map(
-        lambda seed: tiny_problem(seed, limits=limits, extensions=extensions)
-    )
+def tiny_problems():
+    """Up to 3 aircraft, 6 flights and 4 orders, with times so short that every minute can be tried.
 
-
-def tiny_problem(seed, *, limits=True, extensions=True):
-    """Up to 3 aircraft, 6 flights and 4 orders. Times are short, so every minute can be tried.
-
-    `limits` allows the operating limits and the fields of a day in progress; `extensions`,
-    maintenance, end positions, ferries, whole orders and partner legs.
+    Few have locks that no plan can meet. Each record is drawn whole, and the first of any choices
+    is the plainest, so a failure shrinks by dropping records and optional fields.
     """
-    rng = Random(seed)
-    data = _schedule(rng)
-    data["orders"] = [_order(rng, data, f"O{n}") for n in range(rng.randint(0, 4))]
-    data["disruptions"] = [_disruption(rng, data, f"D{n}") for n in range(rng.randint(0, 2))]
-    if limits:
-        _add_limits(rng, data)
-        _add_progress(rng, data)
-    if extensions:
-        _add_aircraft_extensions(rng, data)
-        _add_cargo_extensions(rng, data)
+    # Hypothesis follows each new example with six near copies, which would leave a short run few
+    # different schedules. It makes no such copies from inside a unique list.
+    alone = st.lists(_drawn_problems(), min_size=1, max_size=1, unique_by=id)
+    return alone.map(itemgetter(0))
+
+
+@st.composite
+def _drawn_problems(draw):
+    return _problem(_Drawn(draw))
+
+
+def tiny_problem(seed):
+    """The same kind of problem for the fuzzer, which runs without Hypothesis."""
+    return _problem(_Seeded(seed))
+
+
+class _Choices:
+    """A subclass gives `pick(options)` and `several(fewest, most, make)`."""
+
+    def integer(self, low, high):
+        return self.pick(sorted(range(low, high + 1), key=abs))
+
+    def chance(self, percent):
+        return self.pick(range(100)) >= 100 - percent
+
+    def some(self, percent, **makers):
+        """Optional fields, each present with this chance."""
+        return {name: make() for name, make in makers.items() if self.chance(percent)}
+
+
+class _Drawn(_Choices):
+    def __init__(self, draw):
+        self._draw = draw
+
+    def pick(self, options):
+        # Even a single option takes a draw, so that dropping a record shifts no later draw.
+        return options[self._draw(_indices(max(2, len(options)))) % len(options)]
+
+    def several(self, fewest, most, make):
+        item = st.none().map(lambda _: make())
+        return self._draw(st.lists(item, min_size=fewest, max_size=most))
+
+
+@cache
+def _indices(count):
+    return st.sampled_from(range(count))
+
+
+class _Seeded(_Choices):
+    def __init__(self, seed):
+        self._random = Random(seed)
+
+    def pick(self, options):
+        return self._random.choice(options)
+
+    def several(self, fewest, most, make):
+        return [make() for _ in range(self.integer(fewest, most))]
+
+
+def _problem(choose):
+    codes = ["HUB", "AAA", "BBB", "CCC"][: choose.integer(2, 4)]
+    data = {
+        "now": at(0),
+        "costs": _costs(choose),
+        "rules": {
+            "max_delay_minutes": choose.integer(0, 18),
+            "transfer_minutes": choose.integer(0, 14),
+        },
+        "airports": [_airport(choose, code) for code in codes],
+        "fleets": [_fleet(choose, name) for name in _FLEETS],
+    }
+
+    def table(letter, fewest, most, make):
+        return _numbered(letter, choose.several(fewest, most, lambda: make(choose, data)))
+
+    data["aircraft"] = table("T", 1, 3, _aircraft)
+    data["flights"] = _flights(choose, data)
+    data["partner_legs"] = table("P", 0, 3, _partner_leg)
+    data["orders"] = table("O", 1, 4, _order) if choose.chance(85) else []
+    data["disruptions"] = table("D", 1, 2, _disruption) if choose.chance(70) else []
+    if choose.chance(40):
+        data["disruptions"] += table("R", 1, 2, _restriction)
+    if choose.chance(60):
+        data["maintenance"] = table("M", 0, 2, _maintenance)
+    if choose.chance(50):
+        data["end_positions"] = table("E", 0, 2, _end_position)
+    if choose.chance(30):
+        data["ferry_routes"] = [_ferry_route(choose, data)]
+    if choose.chance(15) and len(data["flights"]) <= 4:
+        data["costs"]["ferry_per_hour"] = choose.pick((60, 2400))
     return parse_problem(data)
+
+
+def _numbered(letter, rows):
+    return [row | {"id": f"{letter}{number}"} for number, row in enumerate(rows, 1)]
 
 
 def _minute(text):
     return (datetime.fromisoformat(text) - NOW) // timedelta(minutes=1)
 
 
-def _any(rng, data, table, key="id"):
-    return rng.choice(data[table])[key]
+def _after(choose, time, least, most):
+    return at(_minute(time) + choose.integer(least, most))
 
 
-def _some(rng, rows, chance):
-    return [row for row in rows if rng.random() < chance]
+def _any(choose, data, table, key="id"):
+    return choose.pick([row[key] for row in data[table]])
 
 
-def _two_airports(rng, data):
-    return [airport["code"] for airport in rng.sample(data["airports"], 2)]
+def _any_airport(choose, data, but=None):
+    return choose.pick([row["code"] for row in data["airports"] if row["code"] != but])
 
 
-def _span(rng, longest=25):
-    start = rng.randint(-5, 45)
-    return span(start, start + rng.randint(1, longest))
+def _two_airports(choose, data):
+    origin = _any_airport(choose, data)
+    return origin, _any_airport(choose, data, but=origin)
 
 
-def _schedule(rng):
-    codes = ["HUB", "AAA", "BBB", "CCC"][: rng.randint(2, 4)]
-    data = {
-        "now": at(0),
-        "costs": {name: price * rng.choice((0, 0.1, 1, 1, 1, 5)) for name, price in COSTS.items()},
-        "rules": {"max_delay_minutes": rng.randint(0, 18), "transfer_minutes": rng.randint(0, 14)},
-        "airports": [
-            {
-                "code": code,
-                "hub": rng.random() < (0.9 if code == "HUB" else 0.2),
-                "extra_turn_minutes": rng.choice((0, 0, 2)),
-            }
-            for code in codes
-        ],
-        "fleets": [
-            {"type": name, "capacity": rng.randint(2, 9), "turn_minutes": rng.randint(0, 7)}
-            for name in ("B752", "B733")
-        ],
-        "aircraft": [],
-        "flights": [],
+def _span(choose, longest=25):
+    start = choose.integer(-5, 45)
+    return span(start, start + choose.integer(1, longest))
+
+
+def _costs(choose):
+    costs = {name: price * choose.pick((1, 1, 1, 0, 0.1, 5)) for name, price in COSTS.items()}
+    return costs | {"flight_retime": choose.pick((0, 5, 25))}
+
+
+def _airport(choose, code):
+    row = {
+        "code": code,
+        "hub": not choose.chance(10) if code == "HUB" else choose.chance(20),
+        "extra_turn_minutes": choose.pick((0, 0, 2)),
     }
-    for number in range(1, rng.randint(1, 3) + 1):
-        tail, place, time = f"T{number}", rng.choice(codes), rng.randint(-3, 20)
-        data["aircraft"].append(
-            aircraft(tail, place, rng.randint(-5, 12), _any(rng, data, "fleets", "type"))
+    if choose.chance(12):
+        start = choose.integer(0, 45)  # `NOW` is 20:00 in Shanghai
+        curfew = {"from": f"20:{start:02}", "to": f"20:{start + choose.integer(1, 12):02}"}
+        row |= {"timezone": "Asia/Shanghai", "curfews": [curfew]}
+    return row
+
+
+def _fleet(choose, name):
+    return {"type": name, "capacity": choose.integer(2, 9), "turn_minutes": choose.integer(0, 7)}
+
+
+def _aircraft(choose, data):
+    row = aircraft(None, _any_airport(choose, data), choose.integer(-5, 12), choose.pick(_FLEETS))
+    return row | choose.some(30, arrives_at=lambda: at(choose.integer(-8, 10)))
+
+
+def _flights(choose, data):
+    """A tail's flights mostly follow on, though some overlap or start from the wrong airport."""
+    places = {row["id"]: row["airport"] for row in data["aircraft"]}
+    landings = {}
+
+    def next_flight():
+        tail = _any(choose, data, "aircraft")
+        origin = _any_airport(choose, data) if choose.chance(15) else places[tail]
+        places[tail] = _any_airport(choose, data, but=origin)
+        time = (
+            landings[tail] + choose.integer(-2, 14) if tail in landings else choose.integer(-3, 20)
         )
-        for _ in range(min(rng.randint(number == 1, 3), 6 - len(data["flights"]))):
-            origin = place if rng.random() < 0.85 else rng.choice(codes)
-            place, block = rng.choice([c for c in codes if c != origin]), rng.randint(3, 12)
-            name = f"F{len(data['flights']) + 1}"
-            data["flights"].append(flight(name, origin, place, time, tail, block))
-            time += block + rng.randint(-2, 14)
-    for row in _some(rng, data["flights"], 0.1):
-        row["types"] = [_any(rng, data, "fleets", "type")]
-    for row in _some(rng, data["flights"], 0.1):
-        row["extra_turn_minutes"] = rng.randint(1, 5)
-    return data
+        block = choose.integer(3, 12)
+        landings[tail] = time + block
+        row = flight(None, origin, places[tail], time, tail, block)
+        return row | _flight_options(choose, data, row["departure"])
+
+    return _numbered("F", choose.several(1, 6, next_flight))
 
 
-def _order(rng, data, name):
-    legs = [rng.choice(data["flights"])]
-    while rng.random() < 0.6 and len(legs) < 3:
+def _flight_options(choose, data, departure):
+    def later():
+        return {"departure": _after(choose, departure, 0, 10)}
+
+    def lock():
+        tail = {"aircraft": _any(choose, data, "aircraft")}
+        return choose.pick((later(), tail, {"cancelled": True}, {"cancelled": False}))
+
+    options = choose.some(
+        12,
+        types=lambda: [choose.pick(_FLEETS)],
+        extra_turn_minutes=lambda: choose.integer(1, 5),
+        latest_departure=lambda: _after(choose, departure, 0, 10),
+        banned_aircraft=lambda: [_any(choose, data, "aircraft")],
+        cancel_cost=lambda: choose.pick((0, 30, 3000)),
+        swap_cost=lambda: choose.pick((0, 5, 200)),
+        lock=lock,
+    )
+    if choose.chance(30):
+        options["in_force"] = {"cancelled": True} if choose.chance(33) else later()
+    if choose.chance(8):
+        options |= {"ferry": True, "ferry_cost": choose.pick((0, 50)), "cancel_cost": 0}
+    return options
+
+
+def _partner_leg(choose, data):
+    return leg(
+        None,
+        *_two_airports(choose, data),
+        choose.integer(-3, 50),
+        choose.integer(3, 20),
+        mode=choose.pick(("truck", "belly")),
+        capacity=choose.integer(1, 6),
+        cost_per_uld=choose.pick((0, 3, 30)),
+    )
+
+
+def _journey(choose, data):
+    legs = [choose.pick(data["flights"])]
+    while len(legs) < 3 and choose.chance(60):
         onward = [
             row
             for row in data["flights"]
@@ -195,121 +325,81 @@ def _order(rng, data, name):
         ]
         if not onward:
             break
-        legs.append(rng.choice(onward))
-    ends = [legs[0]["origin"], legs[-1]["destination"]]
+        legs.append(choose.pick(onward))
+    return legs
+
+
+def _order(choose, data):
+    legs = _journey(choose, data)
+    ends = (legs[0]["origin"], legs[-1]["destination"])
     booked = [row["id"] for row in legs]
-    if rng.random() < 0.2:
-        ends, booked = _two_airports(rng, data), []
-    ready = _minute(legs[0]["departure"]) + rng.randint(-20, 5)
-    due = _minute(legs[-1]["arrival"]) + rng.randint(-5, 10)
-    return order(name, *ends, rng.choice((0, 1, 2, 3, 4, 5, 7, 11)), booked, ready, due)
-
-
-def _disruption(rng, data, name):
-    row = rng.choice(data["flights"])
-    held = at(_minute(row["departure"]) + rng.randint(1, 15))
-    return {"id": name} | rng.choice(
-        (
-            {"type": "airport_closed", "airport": row["origin"], **_span(rng, 15)},
-            {"type": "aircraft_unavailable", "aircraft": row["aircraft"], **_span(rng)},
-            {"type": "flight_delayed", "flight": row["id"], "earliest_departure": held},
-            {"type": "flight_delayed", "flight": row["id"], "earliest_departure": held},
-            {"type": "flight_cancelled", "flight": row["id"]},
-        )
+    if choose.chance(20):
+        ends = _two_airports(choose, data)
+        booked = []
+    if choose.chance(20) and data["partner_legs"]:
+        booked.append(_any(choose, data, "partner_legs"))
+    ready = _minute(legs[0]["departure"]) + choose.integer(-20, 5)
+    due = _minute(legs[-1]["arrival"]) + choose.integer(-5, 10)
+    row = order(None, *ends, choose.pick((1, 2, 3, 4, 5, 7, 11, 0)), booked, ready, due)
+    row["keep_together"] = choose.chance(25)
+    here = [plane["id"] for plane in data["aircraft"] if plane["airport"] == row["origin"]]
+    if choose.chance(40) and here:
+        row |= {"aboard": choose.pick(here), "part_of": "WHOLE"}
+    return row | choose.some(
+        20,
+        deadline=lambda: _after(choose, row["due_at"], -2, 12),
+        cancel_cost=lambda: choose.pick((0, 5, 500)),
+        delay_cost_per_hour=lambda: choose.pick((0, 60, 600)),
     )
 
 
-def _add_limits(rng, data):
-    for row in _some(rng, data["airports"], 0.1):
-        start = rng.randint(0, 45)  # `NOW` is 20:00 in Shanghai
-        curfew = {"from": f"20:{start:02}", "to": f"20:{start + rng.randint(1, 12):02}"}
-        row |= {"timezone": "Asia/Shanghai", "curfews": [curfew]}
-    for number, row in enumerate(_some(rng, data["airports"], 0.15)):
-        rates = rng.choice(({"departures": 1}, {"arrivals": 1}, {"departures": 1, "arrivals": 0}))
-        limit = {"id": f"R{number}", "type": "airport_restricted", "airport": row["code"]}
-        data["disruptions"].append(
-            limit | _span(rng, 50) | rates | {"period_minutes": rng.randint(3, 25)}
-        )
-    for row in data["flights"]:
-        options = {
-            "latest_departure": at(_minute(row["departure"]) + rng.randint(0, 10)),
-            "banned_aircraft": [_any(rng, data, "aircraft")],
-            "cancel_cost": rng.choice((0, 30, 3000)),
-        }
-        row.update(_some(rng, options.items(), 0.1))
-    for row in data["orders"]:
-        options = {
-            "deadline": at(_minute(row["due_at"]) + rng.randint(-2, 12)),
-            "cancel_cost": rng.choice((0, 5, 500)),
-            "delay_cost_per_hour": rng.choice((0, 60, 600)),
-        }
-        row.update(_some(rng, options.items(), 0.2))
+def _disruption(choose, data):
+    row = choose.pick(data["flights"])
+    kind = choose.pick(("flight_delayed", "flight_delayed", "flight_cancelled", "closed", "aog"))
+    if kind == "closed":
+        return {"type": "airport_closed", "airport": row["origin"], **_span(choose, 15)}
+    if kind == "aog":
+        return {"type": "aircraft_unavailable", "aircraft": row["aircraft"], **_span(choose)}
+    disruption = {"type": kind, "flight": row["id"]}
+    if kind == "flight_delayed":
+        disruption["earliest_departure"] = _after(choose, row["departure"], 1, 15)
+    return disruption
 
 
-def _add_progress(rng, data):
-    data["costs"]["flight_retime"] = rng.choice((0, 5, 25))
-    for row in _some(rng, data["aircraft"], 0.3):
-        row["arrives_at"] = at(rng.randint(-8, 10))
-    for row in data["flights"]:
-        later = {"departure": at(_minute(row["departure"]) + rng.randint(0, 10))}
-        locks = [later, {"aircraft": _any(rng, data, "aircraft")}]
-        locks += [{"cancelled": True}, {"cancelled": False}]
-        if rng.random() < 0.3:
-            row["in_force"] = rng.choice((later, later, {"cancelled": True}))
-        options = {"swap_cost": rng.choice((0, 5, 200)), "lock": rng.choice(locks)}
-        row.update(_some(rng, options.items(), 0.1))
-    for row in _some(rng, data["orders"], 0.4):
-        here = [plane for plane in data["aircraft"] if plane["airport"] == row["origin"]]
-        if here:
-            row |= {"aboard": rng.choice(here)["id"], "part_of": "WHOLE"}
+def _restriction(choose, data):
+    return {
+        "type": "airport_restricted",
+        "airport": _any_airport(choose, data),
+        "period_minutes": choose.integer(3, 25),
+        **choose.pick(({"departures": 1}, {"arrivals": 1}, {"departures": 1, "arrivals": 0})),
+        **_span(choose, 50),
+    }
 
 
-def _add_aircraft_extensions(rng, data):
-    data["maintenance"] = [
-        {
-            "id": f"M{number}",
-            "aircraft": row["id"],
-            "airport": _any(rng, data, "airports", "code"),
-            "miss_cost": rng.choice((20, 300, 5000)),
-            **_span(rng),
-        }
-        for number, row in enumerate(_some(rng, data["aircraft"] * 2, 0.15))
-    ]
-    data["end_positions"] = [
-        {
-            "id": f"E{number}",
-            "airport": row["code"],
-            "type": _any(rng, data, "aircraft", "type"),
-            "count": rng.randint(1, 2),
-            "shortfall_cost": rng.choice((20, 300, 5000)),
-        }
-        for number, row in enumerate(_some(rng, data["airports"] * 2, 0.08))
-    ]
-    for row in _some(rng, data["flights"], 0.06):
-        row |= {"ferry": True, "ferry_cost": rng.choice((0, 50)), "cancel_cost": 0}
-    if rng.random() < 0.3:
-        origin, destination = _two_airports(rng, data)
-        route = {"origin": origin, "destination": destination, "block_minutes": rng.randint(3, 10)}
-        types = rng.choice((None, None, ["B752"]))
-        data["ferry_routes"] = [route | {"cost": rng.choice((0, 15, 400)), "types": types}]
-    if rng.random() < 0.15 and len(data["flights"]) <= 4:
-        data["costs"]["ferry_per_hour"] = rng.choice((60, 2400))
+def _maintenance(choose, data):
+    return {
+        "aircraft": _any(choose, data, "aircraft"),
+        "airport": _any_airport(choose, data),
+        "miss_cost": choose.pick((20, 300, 5000)),
+        **_span(choose),
+    }
 
 
-def _add_cargo_extensions(rng, data):
-    data["partner_legs"] = [
-        leg(
-            f"P{number}",
-            *_two_airports(rng, data),
-            rng.randint(-3, 50),
-            rng.randint(3, 20),
-            mode=rng.choice(("truck", "belly")),
-            capacity=rng.randint(1, 6),
-            cost_per_uld=rng.choice((0, 3, 30)),
-        )
-        for number in range(rng.choice((0, 0, 1, 2, 3)))
-    ]
-    for row in data["orders"]:
-        row["keep_together"] = rng.random() < 0.25
-        if data["partner_legs"] and rng.random() < 0.2:
-            row["flights"].append(_any(rng, data, "partner_legs"))
+def _end_position(choose, data):
+    return {
+        "airport": _any_airport(choose, data),
+        "type": _any(choose, data, "aircraft", "type"),
+        "count": choose.integer(1, 2),
+        "shortfall_cost": choose.pick((20, 300, 5000)),
+    }
+
+
+def _ferry_route(choose, data):
+    origin, destination = _two_airports(choose, data)
+    return {
+        "origin": origin,
+        "destination": destination,
+        "block_minutes": choose.integer(3, 10),
+        "cost": choose.pick((0, 15, 400)),
+        "types": choose.pick((None, None, ["B752"])),
+    }
