@@ -17,7 +17,7 @@ from tailswap_solver import (
 )
 from tailswap_solver._crg.run import Options, Run
 from tests.support.problems import tiny_problems
-from tests.support.solving import cost_or_none, network
+from tests.support.solving import CENT, cost_or_none, network
 
 
 def test_an_undisrupted_schedule_costs_nothing():
@@ -44,16 +44,28 @@ def test_progress_is_ever_cheaper_checked_plans_under_a_rising_bound():
     assert result.plan.gap <= 0.05
 
 
+@pytest.fixture(scope="module")
+def provable():
+    """A problem that is proven unless the solve is stopped, and its optimum."""
+    problem = disrupt(network(flights=180), seed=2)
+    plan = solve(problem).plan
+    assert plan.gap == 0
+    return problem, plan.total_cost
+
+
 @pytest.mark.parametrize("threads", [0, 1, 2])
-@pytest.mark.parametrize("polls", [1, 7, 40])
-def test_a_solve_can_be_stopped_anywhere(threads, polls):
-    problem, asked = disrupt(network(flights=180), seed=2), []
-    plan = solve(
-        problem, threads=threads, should_stop=lambda: asked.append(1) or len(asked) >= polls
-    ).plan
+@pytest.mark.parametrize("share_proven", [0, 0.01, 0.25])
+def test_a_stopped_solve_gives_its_best_plan_so_far(provable, threads, share_proven):
+    problem, optimum = provable
+    seen = []
+
+    def far_enough():
+        return bool(seen) and seen[-1].lower_bound >= share_proven * optimum
+
+    plan = solve(problem, threads=threads, on_progress=seen.append, should_stop=far_enough).plan
     assert check(problem, plan).ok
-    assert polls <= len(asked) <= polls + 3
-    assert plan.gap > 0
+    assert plan.total_cost == min(step.cost for step in seen)
+    assert share_proven * optimum <= plan.lower_bound < optimum - CENT
 
 
 @settings(max_examples=80)
