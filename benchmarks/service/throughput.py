@@ -6,15 +6,15 @@ from datetime import datetime
 
 from aiokafka import AIOKafkaConsumer
 
-from benchmarks.service.rig import Rig
-from benchmarks.service.streams import Feed
 from tailswap_daemon.service.kafka.client import started
 from tailswap_solver import disrupt, generate_problem
 from tailswap_solver._generator import SIZES
+from tests.support.feeds import Feed
+from tests.support.rig import Rig
 from tests.support.servers import wait_for
 
 
-def run(kafka, folder, events=30_000, size="large"):
+def run(kafka, folder, record, events, size):
     """The flood goes to the network being solved: bookings, with one delay in five."""
     problem = generate_problem(seed=1, **SIZES[size])
     feed = Feed("main", problem=disrupt(problem, seed=1, kinds=["closure", "grounding"]))
@@ -42,7 +42,7 @@ def run(kafka, folder, events=30_000, size="large"):
             sum(at > start for at in times) / (end - start),
             asyncio.run(_bare_rate(rig, events)),
         )
-        return {
+        figures = {
             "flights": len(problem.flights),
             "events_a_second": rate,
             "events_a_cpu_second": events / cpu,
@@ -54,6 +54,8 @@ def run(kafka, folder, events=30_000, size="large"):
             ),
             "share_of_timers_under_250_ms_late": prompt / delays,
         }
+    for name, value in figures.items():
+        record(name, value)
 
 
 def _times(entries):

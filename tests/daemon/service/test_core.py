@@ -11,7 +11,6 @@ import aiohttp
 import orjson
 import pytest
 
-from benchmarks.service.streams import Feed
 from tailswap_daemon.app.local import run_locally
 from tailswap_daemon.live import LiveSchedule
 from tailswap_daemon.service.core import Service
@@ -21,6 +20,7 @@ from tailswap_daemon.service.partition import state as partition_state
 from tailswap_daemon.service.transport import partition_of
 from tailswap_solver import InputError, generate_problem, parse_problem
 from tests.daemon.service.helpers import metric, outputs, settings, until
+from tests.support.feeds import Feed
 
 pytestmark = pytest.mark.usefixtures("stand_in_solver")
 

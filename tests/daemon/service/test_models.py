@@ -2,12 +2,12 @@
 
 import pytest
 
-from benchmarks.service.streams import Feed
 from tailswap_daemon.app.local import run_locally
 from tailswap_daemon.service import models
 from tailswap_ml._model import built_in_model, write_model
 from tailswap_ml._records import record_paths, write_record
 from tests.daemon.service.helpers import metric, outputs, settings, until
+from tests.support.feeds import Feed
 from tests.support.models import by_trouble, made_up
 
 FAIR, GOOD, POOR = by_trouble(0.6), by_trouble(0.8), by_trouble(0.3)

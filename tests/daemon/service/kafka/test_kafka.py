@@ -7,13 +7,13 @@ import orjson
 import pytest
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 
-from benchmarks.service.rig import Rig
-from benchmarks.service.streams import Feed
 from tailswap_daemon.service.kafka.client import started
 from tailswap_daemon.service.kafka.topics import create_topics
 from tailswap_daemon.settings import Settings
 from tailswap_solver import InputError, generate_problem
 from tests.support.clients import create_topic
+from tests.support.feeds import Feed
+from tests.support.rig import Rig
 from tests.support.servers import wait_for
 
 

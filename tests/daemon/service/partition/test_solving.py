@@ -7,12 +7,12 @@ import time
 import orjson
 import pytest
 
-from benchmarks.service.streams import Feed
 from tailswap_daemon.app.local import run_locally
 from tailswap_daemon.app.replay import Driver
 from tailswap_daemon.service.errors import BusyError
 from tests.daemon.service import stand_ins
 from tests.daemon.service.helpers import metric, outputs, settings, until
+from tests.support.feeds import Feed
 
 pytestmark = pytest.mark.usefixtures("stand_in_solver")
 

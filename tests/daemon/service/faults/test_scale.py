@@ -2,40 +2,38 @@
 
 import time
 
-from benchmarks.service.audit import audit
-from benchmarks.service.rig import Rig
-from benchmarks.service.streams import Feed
+from tests.support.audit import audit_outputs, replayed_state, stored_state
+from tests.support.feeds import Feed
+from tests.support.rig import Rig
 from tests.support.servers import wait_for
 
 
-def run(kafka, folder, networks=20, session_timeout=6):
+def test_networks_spread_over_two_instances_and_fall_back_to_one(
+    kafka, tmp_path, record_property, networks=6, session_timeout=3
+):
     feeds = [Feed(f"net{number}", number) for number in range(networks)]
-    with Rig(kafka, folder, partitions=6, session_timeout=session_timeout) as rig:
+    with Rig(kafka, tmp_path, partitions=6, session_timeout=session_timeout) as rig:
         first = rig.start().wait_until_ready()
         rig.send(*(feed.loaded() for feed in feeds))
         wait_for(lambda: first.metric("networks") == networks, "the schedules")
         second = rig.start()
         shares = wait_for(lambda: _shared(first, second, networks), "the networks to be shared")
         wait_for(lambda: first.metric("workers") and second.metric("workers"), "the workers", 240)
-        planned = _plan_all(rig, feeds, 0)
+        record_property("networks_on_each", shares)
+        record_property("seconds_to_plan_all", _plan_all(rig, feeds, 0))
 
-        handover = _takeover(second.terminate, first, networks)
+        seconds = _takeover(second.terminate, first, networks)
+        record_property("takeover_seconds_after_sigterm", seconds)
         second.start()
         wait_for(lambda: _shared(first, second, networks), "the networks to be shared again")
-        takeover = _takeover(first.kill, second, networks)
-        replanned = _plan_all(rig, feeds, 5)
-        memory = second.resident_mib()
+        record_property("takeover_seconds_after_kill", _takeover(first.kill, second, networks))
+        record_property("seconds_to_plan_all_on_one", _plan_all(rig, feeds, 5))
+        record_property("daemon_mib", second.resident_mib())
         assert second.terminate() == 0
-        audit(rig)
-        return {
-            "networks_on_each": shares,
-            "seconds_to_plan_all": planned,
-            "takeover_seconds_after_sigterm": handover,
-            "takeover_seconds_after_kill": takeover,
-            "of_which_session_timeout": session_timeout,
-            "seconds_to_plan_all_on_one": replanned,
-            "daemon_mib": memory,
-        }
+        assert stored_state(rig) == replayed_state(rig)
+        proposals = rig.outputs(type="plan.proposed")
+        assert {event["subject"] for event in proposals} == {feed.network for feed in feeds}
+        assert audit_outputs(rig)["event.rejected"] == 0
 
 
 def _shared(first, second, networks):

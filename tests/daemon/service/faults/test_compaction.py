@@ -6,10 +6,10 @@ import time
 from aiokafka import AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 
-from benchmarks.service.audit import audit
-from benchmarks.service.rig import Rig
-from benchmarks.service.streams import Feed
 from tailswap_daemon.service.kafka.client import started
+from tests.support.audit import audit_outputs, replayed_state, stored_state
+from tests.support.feeds import Feed
+from tests.support.rig import Rig
 from tests.support.servers import wait_for
 
 _EAGER = {
@@ -20,9 +20,9 @@ _EAGER = {
 }
 
 
-def run(kafka, folder, rounds=40):
+def test_a_restart_after_compaction_restores_everything(kafka, tmp_path, record_property, rounds=8):
     feed = Feed("main")
-    with Rig(kafka, folder, partitions=1) as rig:
+    with Rig(kafka, tmp_path, partitions=1) as rig:
         asyncio.run(_make_state_topic(rig))
         daemon = rig.start().wait_until_ready()
         rig.send(feed.loaded(), feed.grounding(), request := feed.event("solve.requested"))
@@ -37,14 +37,17 @@ def run(kafka, folder, rounds=40):
         asyncio.run(_crash_in_a_transaction(rig, "state-0"))
         wait_for(lambda: _compacted(rig, written), "the cleaner")
         kept = len(rig.records("state"))
+        assert kept < written
 
         daemon.start()
         assert daemon.wait_until_ready().problem("main") == before
         assert daemon.metric("events_total") == 0, "it read input that it had already applied"
-        seconds = daemon.metric("restore_seconds_sum")
+        record_property("restore_seconds", daemon.metric("restore_seconds_sum"))
         assert daemon.terminate() == 0
-        assert audit(rig)["plan.committed"] == 1
-        return {"offsets_written": written, "records_kept": kept, "restore_seconds": seconds}
+        assert stored_state(rig) == replayed_state(rig)
+        assert audit_outputs(rig)["plan.committed"] == 1
+        record_property("offsets_written", written)
+        record_property("records_kept", kept)
 
 
 def _compacted(rig, written):

@@ -5,8 +5,6 @@ import sys
 
 import orjson
 
-from benchmarks.service.rig import Rig
-from benchmarks.service.streams import Feed
 from tailswap_solver import (
     AircraftUnavailable,
     check,
@@ -18,19 +16,23 @@ from tailswap_solver import (
     write_plan,
     write_problem,
 )
+from tests.support.feeds import Feed
+from tests.support.rig import Rig
 from tests.support.servers import wait_for
 
 
-def run(kafka, folder, problem=""):
+def test_a_grounding_from_kcat_gets_a_warm_checked_plan(
+    kafka, tmp_path, record_property, problem=""
+):
     """`problem` is a file with a grounding in it. The last plan is left in plan.json."""
     whole = read_problem(problem) if problem else _generated()
     groundings = [each for each in whole.disruptions if isinstance(each, AircraftUnavailable)]
     others = tuple(each for each in whole.disruptions if each not in groundings)
-    write_problem(whole.model_copy(update={"disruptions": others}), folder / "schedule.json")
+    write_problem(whole.model_copy(update={"disruptions": others}), tmp_path / "schedule.json")
     feed = Feed("main", problem=whole)
-    with Rig(kafka, folder, partitions=6, time_limit=60) as rig:
+    with Rig(kafka, tmp_path, partitions=6, time_limit=60) as rig:
         daemon = rig.start().wait_until_ready()
-        send = ["send", folder / "schedule.json", "--kafka", kafka.address]
+        send = ["send", tmp_path / "schedule.json", "--kafka", kafka.address]
         command = [sys.executable, "-m", "tailswap_daemon", *send, "--topic-prefix", rig.prefix]
         subprocess.run(command, check=True, timeout=120)
         wait_for(lambda: rig.outputs() and daemon.logged("solved"), "the schedule's plan", 300)
@@ -43,15 +45,15 @@ def run(kafka, folder, problem=""):
         assert daemon.metric("solve_seconds_count", start="warm") >= 1
         assert daemon.terminate() == 0
         plan = parse_plan(rig.wait_for_proposal(events[-1])["plan"])
-    write_plan(plan, folder / "plan.json")
+    write_plan(plan, tmp_path / "plan.json")
     assert check(whole, plan).ok
-    assert plan.solve.warm and plan.solve.columns_reused and plan.solve.rows_reused and all(reused)
-    return {
-        "cost": plan.total_cost,
-        "lower_bound": plan.lower_bound,
-        **to_data(plan.solve),
-        "reused_in_metrics": reused,
-    }
+    assert problem or plan.lower_bound > 0  # a file's grounding may cost nothing
+    assert plan.solve.warm and plan.solve.columns_reused and plan.solve.rows_reused
+    assert all(reused)
+    record_property("cost", plan.total_cost)
+    record_property("lower_bound", plan.lower_bound)
+    record_property("solve", to_data(plan.solve))
+    record_property("reused_in_metrics", reused)
 
 
 def _generated():

@@ -3,16 +3,16 @@
 import signal
 import time
 
-from benchmarks.service.audit import audit
-from benchmarks.service.rig import Rig
-from benchmarks.service.streams import Feed
+from tests.support.audit import audit_outputs, replayed_state, stored_state
+from tests.support.feeds import Feed
+from tests.support.rig import Rig
 from tests.support.servers import wait_for
 
 
-def run(kafka, folder):
+def test_a_frozen_instance_publishes_nothing_when_woken(kafka, tmp_path, record_property):
     feed = Feed("main")
     # The long pause keeps a solve due at the freeze, so that it wakes with a plan to publish.
-    with Rig(kafka, folder) as rig:
+    with Rig(kafka, tmp_path) as rig:
         first = rig.start(settle_seconds=3).wait_until_ready()
         rig.send(feed.loaded())
         wait_for(lambda: first.logged("solved"), "the first solve", 240)
@@ -24,7 +24,7 @@ def run(kafka, folder):
         frozen = time.monotonic()
         rig.send(feed.event("order.upserted", {"id": "malformed"}), feed.delay())
         wait_for(lambda: standby.metric("events_total", outcome="applied"), "the takeover")
-        seconds = time.monotonic() - frozen
+        record_property("takeover_seconds", time.monotonic() - frozen)
         rig.send(request := feed.event("solve.requested"))
         rig.wait_for_proposal(request)
 
@@ -37,15 +37,10 @@ def run(kafka, folder):
         rig.wait_for_proposal(request)
         assert first.metric("networks") == 0
         assert len(first.logged("plan.proposed")) == published
-        on_waking = first.metric("outputs_total") - published
-        assert on_waking == 0
-        fenced = first.metric("commit_failures_total")
+        assert first.metric("outputs_total") == published
+        record_property("commits_fenced", first.metric("commit_failures_total"))
         assert first.terminate() == standby.terminate() == 0
-        outputs = audit(rig)
+        assert stored_state(rig) == replayed_state(rig)
+        outputs = audit_outputs(rig)
         assert outputs["plan.proposed"] == published + len(standby.logged("plan.proposed"))
         assert outputs["event.rejected"] == 1
-        return {
-            "takeover_seconds": seconds,
-            "commits_fenced": fenced,
-            "outputs_on_waking": on_waking,
-        }

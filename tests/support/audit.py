@@ -10,9 +10,9 @@ from tailswap_daemon.service.partition.state import records_by_network
 from tailswap_daemon.service.transport import partition_of
 
 
-def audit(rig):
-    """Compare the state and the outputs with an undisturbed replay. Stop the daemons first."""
-    inputs, unreadable = read_inputs(rig)
+def audit_outputs(rig):
+    """Fail if an output is repeated or unreadable input has no rejection. Count the types."""
+    _, unreadable = read_inputs(rig)
     plans, rejected = rig.outputs("plans"), rig.outputs("rejected")
     repeats = Counter((event["subject"], event["id"]) for event in plans + rejected)
     assert max(repeats.values()) == 1, f"an output is repeated: {repeats.most_common(1)}"
@@ -24,13 +24,23 @@ def audit(rig):
     assert max(decisions.values()) == 1, f"a plan is repeated: {decisions.most_common(1)}"
     refused = {event["id"] for event in rejected if event["id"].startswith("input/")}
     assert refused == unreadable, f"unreadable input and rejections differ: {refused ^ unreadable}"
-    stored = records_by_network({key: value for (_, key), value in rig.state().items()})
-    assert stored.keys() == inputs.keys(), f"networks differ: {stored.keys() ^ inputs.keys()}"
+    return Counter(event["type"].removeprefix("tailswap.") for event in plans + rejected)
+
+
+def stored_state(rig):
+    """The state topic, by network and key. Stop the daemons first."""
+    return _parsed(records_by_network({key: value for (_, key), value in rig.state().items()}))
+
+
+def replayed_state(rig):
+    """The state that the inputs and the recorded proposals give with no fault and no broker."""
+    inputs, _ = read_inputs(rig)
+    plans = rig.outputs("plans")
+    networks = {}
     for network, events in inputs.items():
         outputs = [event for event in plans if event["subject"] == network]
-        replayed = rebuild(network, events, outputs, rig.settings.policy()).records()
-        _compare(network, stored[network], replayed)
-    return Counter(event["type"].removeprefix("tailswap.") for event in plans + rejected)
+        networks[network] = rebuild(network, events, outputs, rig.settings.policy()).records()
+    return _parsed(networks)
 
 
 def read_inputs(rig):
@@ -52,7 +62,9 @@ def read_inputs(rig):
     return inputs, unreadable
 
 
-def _compare(network, stored, replayed):
-    for key in sorted(stored.keys() | replayed.keys()):
-        ours, theirs = (orjson.loads(each.get(key, b"null")) for each in (stored, replayed))
-        assert ours == theirs, f"{network}: {key} is stored as\n{ours}\nand replays as\n{theirs}"
+def _parsed(networks):
+    return {
+        (network, key): orjson.loads(value)
+        for network, records in networks.items()
+        for key, value in records.items()
+    }

@@ -8,12 +8,12 @@ from random import Random
 
 import orjson
 
-from benchmarks.service.audit import read_inputs
-from benchmarks.service.rig import Rig
-from benchmarks.service.streams import Feed
 from tailswap_daemon.events import Event
 from tailswap_daemon.events.inputs import INPUTS
 from tailswap_solver import to_data
+from tests.support.audit import read_inputs
+from tests.support.feeds import Feed
+from tests.support.rig import Rig
 from tests.support.servers import wait_for
 
 _ODD = [
@@ -24,10 +24,12 @@ _ODD = [
 _JUNK = [b"", b"null", b"[]", b"\xff\xfe", b"[" * 5000, b'{"a":' * 300, b"NaN", b'"\\ud800"']
 
 
-def run(kafka, folder, events=100_000, seed=1):
+def test_each_fuzzed_event_is_applied_or_rejected(
+    kafka, tmp_path, record_property, events=3000, seed=1
+):
     random = Random(seed)
     feeds = [Feed(f"net{number}", seed + number) for number in range(3)]
-    with Rig(kafka, folder, max_networks=100_000) as rig:
+    with Rig(kafka, tmp_path, max_networks=100_000) as rig:
         daemon = rig.start().wait_until_ready()
         rig.send(*(feed.loaded() for feed in feeds))
         for start in range(0, events, 1000):
@@ -51,7 +53,10 @@ def run(kafka, folder, events=100_000, seed=1):
         assert all(event["data"]["reason"] and "input" in event["data"] for event in rejected)
         assert unreadable <= {event["id"] for event in rejected}
         assert _refused_in_log(daemon) <= Counter(map(_identity, rejected))
-        return {"records": total, **outcomes, "applied": applied, "in_rejected": len(rejected)}
+        assert min(applied, len(rejected)) > events / 10, "the fuzzer must reach both outcomes"
+        record_property("records", total)
+        record_property("outcomes", {**outcomes, "applied": applied})
+        record_property("in_rejected", len(rejected))
 
 
 def _refused_in_log(daemon):

@@ -7,26 +7,28 @@ from random import Random
 
 import orjson
 
-from benchmarks.service.audit import audit
-from benchmarks.service.rig import Rig
-from benchmarks.service.streams import Feed
+from tests.support.audit import audit_outputs, replayed_state, stored_state
+from tests.support.feeds import Feed
+from tests.support.rig import Rig
 from tests.support.servers import wait_for
 
 _PIECES = 5
 
 
-def run(kafka, folder, events=10_000, kills=50, restarts=2, seed=1):
+def test_kills_and_a_broker_crash_lose_and_repeat_nothing(
+    kafka, tmp_path, record_property, events=600, kills=3, restarts=1, seed=1
+):
     random = Random(seed)
     feeds = [Feed(f"net{number}", seed + number) for number in range(4)]
     outages = {kills * (n + 1) // (restarts + 1): n for n in range(restarts)}
-    with Rig(kafka, folder, settle_seconds=0.05) as rig, ThreadPoolExecutor(1) as sender:
+    with Rig(kafka, tmp_path, settle_seconds=0.05) as rig, ThreadPoolExecutor(1) as sender:
         daemons = [rig.start(), rig.start()]
         sent = [feed.loaded() for feed in feeds]
         rig.send(*sent)
         for kill in range(kills):
             # The other may still be starting, or stand by, or hold a share of the networks.
             owner = partial(_owner, daemons, random, solving=kill % 4 == 0)
-            victim = wait_for(owner, f"an owner; see {folder}", 240)
+            victim = wait_for(owner, f"an owner; see {tmp_path}", 240)
             batch = _next_events(rig, feeds, random, (events - len(sent)) // (kills - kill))
             sent += batch
             sending = sender.submit(_send, rig, batch, random.random())
@@ -44,9 +46,10 @@ def run(kafka, folder, events=10_000, kills=50, restarts=2, seed=1):
             assert daemon.wait_until_ready().terminate() == 0
         arrived = {orjson.loads(record.value)["id"] for record in rig.records("events")}
         assert arrived == {event["id"] for event in sent}
-        outputs = audit(rig)
-        restores = sum(len(daemon.logged("restored")) for daemon in daemons)
-        return {"events": len(sent), "kills": kills, "restores": restores, **outputs}
+        outputs = audit_outputs(rig)
+        assert stored_state(rig) == replayed_state(rig)
+        record_property("restores", sum(len(daemon.logged("restored")) for daemon in daemons))
+        record_property("outputs", dict(outputs))
 
 
 def _owner(daemons, random, solving):
