@@ -1,27 +1,39 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests of a file share their servers, so each file stays on one worker.
+PYTEST := $(BIN)/pytest --dist loadfile --no-loadscope-reorder
+TOGETHER := --no-print-directory --jobs 3
 
-.PHONY: demo test lint install
+.PHONY: demo check test lint install tools
 
 demo: install
 	$(BIN)/tailswap demo
 
-test: install lint
-	deploy/install-tools.sh
-	$(BIN)/pytest
+check:
+	$(MAKE) $(TOGETHER) install lint
+	$(PYTEST) --numprocesses 2 -m "not programs"
 
-lint: install
+# One worker more than `check`, because the tests with servers spend much of their time waiting.
+test:
+	$(MAKE) $(TOGETHER) install lint tools
+	$(PYTEST) --numprocesses 3
+
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The solver's kernels are compiled here, so that no solve and no test waits for them.
 install: .venv/installed
+	@echo "Compiling the solver if it has changed. That takes about a minute."
+	$(BIN)/python -c 'from tailswap_solver.internal import compile_kernels; compile_kernels()'
 
-# The solver's kernels are compiled here once, so that no solve and no test waits for them.
+tools:
+	deploy/install-tools.sh
+	deploy/kafka.sh fetch
+
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	@echo "Compiling the solver. This takes about a minute, once."
-	$(BIN)/python -c 'from tailswap_solver.internal import compile_kernels; compile_kernels()'
 	touch $@

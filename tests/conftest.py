@@ -14,6 +14,19 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+pytest.register_assert_rewrite("tests.support.audit", "tests.support.rig")
+
+_NEED_A_PROGRAM = {"kafka", "mosquitto", "security", "browser"}
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _NEED_A_PROGRAM.intersection(item.fixturenames):
+            item.add_marker("programs")
+    # The slowest go first, so that the quick ones even out the workers at the end.
+    slow = {item.path for item in items if item.get_closest_marker("programs")}
+    items.sort(key=lambda item: item.path not in slow)
 
 
 @pytest.fixture(scope="session")
@@ -23,7 +36,7 @@ def security(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def kafka(tmp_path_factory, security):
-    """One broker for the whole run. A test that stops it starts it again, in a `finally`."""
+    """One broker for each test process. A test that stops it starts it again, in a `finally`."""
     with Kafka(tmp_path_factory.mktemp("kafka"), security=security) as broker:
         yield broker
 

@@ -8,9 +8,12 @@ import sys
 import venv
 from pathlib import Path
 
+import pytest
+
 CHECKOUT = Path(__file__).parent.parent
 
 
+@pytest.mark.programs
 def test_a_built_wheel_runs_the_demo_and_solves_with_its_own_model(tmp_path):
     def run(*words, **more):
         done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, **more)

@@ -1,6 +1,7 @@
 import re
 import subprocess
 
+import pytest
 import yaml
 
 from tests.support.monitoring import ALERTS, DASHBOARD
@@ -9,6 +10,7 @@ from tests.support.servers import DEPLOY, program
 MANUAL = (DEPLOY.parent / "docs/monitoring.md").read_text()
 
 
+@pytest.mark.programs
 def test_promtool_accepts_the_configuration_and_passes_the_rules_tests():
     for words in (["check", "config", "prometheus.yml"], ["test", "rules", "alerts.test.yml"]):
         subprocess.run([program("promtool"), *words], cwd=DEPLOY / "prometheus", check=True)
