@@ -1,6 +1,5 @@
 """An operations centre for tests of the live schedule. Times are minutes after `problems.NOW`."""
 
-from dataclasses import replace
 from itertools import count
 
 import orjson
@@ -54,8 +53,7 @@ def delay(flight, until, id="late"):
 
 def without_solving(job):
     if found := job.adviser().fallback():
-        # With no timing in it, two runs give the same bytes.
-        return replace(found, plan=found.plan.model_copy(update={"solve": None}))
+        return found
     raise NoPlanError("doing nothing breaks a lock")
 
 

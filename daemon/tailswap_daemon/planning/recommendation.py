@@ -1,6 +1,5 @@
 """A checked plan with its explanation."""
 
-import time
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
@@ -50,9 +49,9 @@ class Adviser:
     @cached_property
     def do_nothing(self) -> Plan | None:
         """It needs no solver. None if it would break a lock."""
-        started = time.perf_counter()
         plan = tailswap_solver.do_nothing(self.problem)
-        info = SolveInfo(method="do-nothing", seconds=round(time.perf_counter() - started, 4))
+        # Untimed: the live schedule offers it, and the same events must give the same output.
+        info = SolveInfo(method="do-nothing")
         return plan and plan.model_copy(update={"solve": info})
 
     def recommend(self, plan: Plan, statistics: Statistics | None = None) -> Recommendation:
