@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import box
@@ -12,11 +12,11 @@ from rich.table import Table
 from rich.text import Text
 
 from tailswap_daemon.advice import Action, Advice, OrderNote
-from tailswap_daemon.intake.loading import assumed
+from tailswap_daemon.intake.loading import Loaded, assumed
 from tailswap_daemon.planning import Recommendation
 from tailswap_daemon.planning.options import Option, OptionName, cancellations, flights_changed
 from tailswap_daemon.planning.what_if import WhatIf
-from tailswap_solver import Plan, Problem, Progress
+from tailswap_solver import Plan, Progress
 
 _FIRST_ROWS = {"flights": 40, "cargo": 10}
 _PIPED_WIDTH = 160
@@ -47,8 +47,9 @@ class Terminal:
     def say(self, line: str, style: str = "") -> None:
         self._console.print(Text(line, style), soft_wrap=True)
 
-    def introduce(self, problem: Problem, assumptions: Iterable[str]) -> None:
-        for assumption in assumptions:
+    def introduce(self, loaded: Loaded) -> None:
+        problem = loaded.problem
+        for assumption in loaded.assumptions:
             self.say(assumed(assumption), "yellow")
         counts = (
             count_of(len(problem.flights), "flight"),

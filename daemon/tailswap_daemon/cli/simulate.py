@@ -18,7 +18,7 @@ from tailswap_daemon.app.terminal import Terminal
 from tailswap_daemon.cli.arguments import number, positive_count, require_writable, seconds
 from tailswap_daemon.cli.solving import silenced_stdout
 from tailswap_daemon.events import PREFIX
-from tailswap_daemon.intake import add_input_options, load_problem
+from tailswap_daemon.intake import Loaded, add_input_options, load_problem
 from tailswap_daemon.live import Job
 from tailswap_daemon.planning import Recommendation, SolveSettings
 from tailswap_daemon.settings import KafkaSettings, add_settings_options, load_settings
@@ -59,10 +59,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.events:
-        require_writable(arguments.events, arguments.problem, arguments.tails)
+    require_writable(arguments.events, arguments.problem, arguments.tails)
+    if arguments.problem:
+        loaded = load_problem(arguments.problem, arguments)
+    else:
+        loaded = Loaded(generate_problem(seed=arguments.seed))
     terminal = Terminal()
-    problem = _schedule(arguments, terminal)
+    terminal.introduce(loaded)
     scenario = Scenario(
         seed=arguments.seed,
         hours=arguments.hours,
@@ -81,20 +84,8 @@ def run(arguments: argparse.Namespace) -> int:
 
         # Only the flag counts: TAILSWAP_KAFKA, set for a daemon, must not send it invented events.
         if arguments.kafka:
-            return _over_kafka(arguments, problem, scenario, watch)
-        return _in_process(arguments, problem, scenario, watch)
-
-
-def _schedule(arguments: argparse.Namespace, terminal: Terminal) -> Problem:
-    if arguments.problem is None:
-        problem = generate_problem(seed=arguments.seed)
-        assumptions = tuple[str, ...]()
-    else:
-        loaded = load_problem(arguments.problem, arguments)
-        problem = loaded.problem
-        assumptions = loaded.assumptions
-    terminal.introduce(problem, assumptions)
-    return problem
+            return _over_kafka(arguments, loaded.problem, scenario, watch)
+        return _in_process(arguments, loaded.problem, scenario, watch)
 
 
 def _for_replay(event: dict[str, Any]) -> bytes:

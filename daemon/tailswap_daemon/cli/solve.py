@@ -22,8 +22,6 @@ from tailswap_solver.internal import to_text
 
 _DEFAULTS = SolveSettings()
 
-_Outcome = tuple[Recommendation, dict[str, Any]]
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -75,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         require_writable(path, *inputs)
     loaded = load_problem(arguments.problem, arguments)
     terminal = Terminal(every_row=arguments.all)
-    terminal.introduce(loaded.problem, loaded.assumptions)
+    terminal.introduce(loaded)
     planner = Planner(SolveSettings(**{name: getattr(arguments, name) for name in vars(_DEFAULTS)}))
     base = problem = loaded.problem
     if arguments.what_if:
@@ -108,7 +106,7 @@ def _solve(
     planner: Planner,
     terminal: Terminal,
     stop: Callable[[], bool],
-) -> _Outcome:
+) -> tuple[Recommendation, dict[str, Any]]:
     if arguments.what_if:
         with terminal.working("Solving with and without the events"):
             comparison = planner.what_if(base, problem, should_stop=stop)

@@ -89,7 +89,7 @@ def _gather(arguments: argparse.Namespace, terminal: Terminal) -> tuple[str, lis
     schedules = []
     for path in arguments.schedules:
         loaded = load_problem(path, arguments)
-        terminal.introduce(loaded.problem, loaded.assumptions)
+        terminal.introduce(loaded)
         schedules.append(loaded.problem)
     sources = []
     solves = []

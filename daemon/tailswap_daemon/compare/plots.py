@@ -52,11 +52,9 @@ def cost_figure(runs: Sequence[Run]) -> Figure:
 def phase_figure(runs: Sequence[Run]) -> Figure:
     def seconds(run: Run, phase: str) -> float:
         phases = run.statistics.phase_seconds
-        return (
-            phases.get(phase, 0)
-            if phase != "other"
-            else max(0, run.end.seconds - sum(phases.values()))
-        )
+        if phase == "other":
+            return max(0, run.end.seconds - sum(phases.values()))
+        return phases.get(phase, 0)
 
     phases = dict.fromkeys(phase for run in runs for phase in run.statistics.phase_seconds)
     return _stacked("Seconds by phase", runs, list(phases | {"other": None}), seconds)

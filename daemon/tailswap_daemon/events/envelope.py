@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
@@ -14,6 +14,11 @@ MAX_NESTING = 16
 
 Instant = Annotated[datetime, BeforeValidator(parse_instant)]
 Label = Annotated[str, Field(strict=True, min_length=1, max_length=1000)]
+
+
+class Kind(NamedTuple):
+    data: Any
+    summary: str
 
 
 class Envelope(Record):

@@ -1,9 +1,10 @@
 """The `data` of each input event."""
 
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, create_model, model_validator
 
+from tailswap_daemon.events.envelope import Kind
 from tailswap_solver import (
     Aircraft,
     Airport,
@@ -153,44 +154,39 @@ class LockSet(LockReleased):
         return self
 
 
-class Input(NamedTuple):
-    data: Any
-    summary: str
-
-
 INPUTS = {
-    "schedule.loaded": Input(Problem, "Replaces the network's state with a whole problem"),
-    "schedule.extended": Input(Extension, "Merges in more flights, orders or other records"),
-    "settings.changed": Input(SettingsChange, "Changes some costs or rules"),
-    "disruption.reported": Input(Disruption, "Reports a disruption, or revises it"),
-    "disruption.cleared": Input(Named, "Ends a disruption"),
-    "flight.upserted": Input(Flight, "Adds or changes a flight, a controller's ferry included"),
-    "flight.removed": Input(Named, "Takes a flight out of the schedule, at no cost"),
-    "order.upserted": Input(Order, "Books or changes an order"),
-    "order.cancelled": Input(Named, "Takes an order out, at no cost"),
-    "aircraft.upserted": Input(Aircraft, "Adds or changes an aircraft"),
-    "aircraft.removed": Input(Named, "Takes an aircraft out of service for good"),
-    "airport.upserted": Input(Airport, "Adds or changes an airport"),
-    "fleet.upserted": Input(Fleet, "Adds or changes a fleet"),
-    "maintenance.upserted": Input(Maintenance, "Adds or changes a maintenance visit"),
-    "maintenance.removed": Input(Named, "Takes a maintenance visit out"),
-    "end_position.upserted": Input(EndPosition, "Adds or changes an end position"),
-    "end_position.removed": Input(Named, "Takes an end position out"),
-    "ferry_route.upserted": Input(FerryRoute, "Lets the solver suggest a ferry on a route"),
-    "ferry_route.removed": Input(Route, "Takes a ferry route out"),
-    "partner_leg.upserted": Input(PartnerLeg, "Adds or changes a truck or a partner's flight"),
-    "partner_leg.removed": Input(Named, "Takes a truck or a partner's flight out"),
-    "flight.departed": Input(Departed, "A flight has left"),
-    "flight.estimated": Input(Estimated, "A flight in the air will land then, and perhaps there"),
-    "flight.arrived": Input(Arrived, "A flight has landed"),
-    "flight.returned": Input(Returned, "A flight is back on its stand, and has not been flown"),
-    "cargo.located": Input(Located, "A scan found some of an order's ULDs at an airport"),
-    "message.received": Input(Message, "An MVT, DIV or ASM message, as its text"),
-    "plan.accepted": Input(Decision, "Puts a proposal in force, if it still works"),
-    "plan.rejected": Input(Decision, "Turns a proposal down"),
-    "plan.submitted": Input(Submission, "Puts a person's own plan in force, if it works"),
-    "lock.set": Input(LockSet, "Fixes a flight's tail, time or fate, in place of any earlier lock"),
-    "lock.released": Input(LockReleased, "Frees a flight"),
-    "solve.requested": Input(Nothing, "Asks for a proposal, even one with no actions"),
-    "clock.ticked": Input(Nothing, "Moves the events' own clock on"),
+    "schedule.loaded": Kind(Problem, "Replaces the network's state with a whole problem"),
+    "schedule.extended": Kind(Extension, "Merges in more flights, orders or other records"),
+    "settings.changed": Kind(SettingsChange, "Changes some costs or rules"),
+    "disruption.reported": Kind(Disruption, "Reports a disruption, or revises it"),
+    "disruption.cleared": Kind(Named, "Ends a disruption"),
+    "flight.upserted": Kind(Flight, "Adds or changes a flight, a controller's ferry included"),
+    "flight.removed": Kind(Named, "Takes a flight out of the schedule, at no cost"),
+    "order.upserted": Kind(Order, "Books or changes an order"),
+    "order.cancelled": Kind(Named, "Takes an order out, at no cost"),
+    "aircraft.upserted": Kind(Aircraft, "Adds or changes an aircraft"),
+    "aircraft.removed": Kind(Named, "Takes an aircraft out of service for good"),
+    "airport.upserted": Kind(Airport, "Adds or changes an airport"),
+    "fleet.upserted": Kind(Fleet, "Adds or changes a fleet"),
+    "maintenance.upserted": Kind(Maintenance, "Adds or changes a maintenance visit"),
+    "maintenance.removed": Kind(Named, "Takes a maintenance visit out"),
+    "end_position.upserted": Kind(EndPosition, "Adds or changes an end position"),
+    "end_position.removed": Kind(Named, "Takes an end position out"),
+    "ferry_route.upserted": Kind(FerryRoute, "Lets the solver suggest a ferry on a route"),
+    "ferry_route.removed": Kind(Route, "Takes a ferry route out"),
+    "partner_leg.upserted": Kind(PartnerLeg, "Adds or changes a truck or a partner's flight"),
+    "partner_leg.removed": Kind(Named, "Takes a truck or a partner's flight out"),
+    "flight.departed": Kind(Departed, "A flight has left"),
+    "flight.estimated": Kind(Estimated, "A flight in the air will land then, and perhaps there"),
+    "flight.arrived": Kind(Arrived, "A flight has landed"),
+    "flight.returned": Kind(Returned, "A flight is back on its stand, and has not been flown"),
+    "cargo.located": Kind(Located, "A scan found some of an order's ULDs at an airport"),
+    "message.received": Kind(Message, "An MVT, DIV or ASM message, as its text"),
+    "plan.accepted": Kind(Decision, "Puts a proposal in force, if it still works"),
+    "plan.rejected": Kind(Decision, "Turns a proposal down"),
+    "plan.submitted": Kind(Submission, "Puts a person's own plan in force, if it works"),
+    "lock.set": Kind(LockSet, "Fixes a flight's tail, time or fate, in place of any earlier lock"),
+    "lock.released": Kind(LockReleased, "Frees a flight"),
+    "solve.requested": Kind(Nothing, "Asks for a proposal, even one with no actions"),
+    "clock.ticked": Kind(Nothing, "Moves the events' own clock on"),
 }

@@ -3,12 +3,12 @@
 from base64 import b64encode
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, Self
 
 import orjson
 
 from tailswap_daemon.events.advice import Action, Advice
-from tailswap_daemon.events.envelope import MAX_EVENT_BYTES, MAX_NESTING, Event, make_event
+from tailswap_daemon.events.envelope import MAX_EVENT_BYTES, MAX_NESTING, Event, Kind, make_event
 from tailswap_solver import Plan
 from tailswap_solver.internal import Record
 
@@ -70,11 +70,6 @@ class Rejected(Record):
     """Its exact bytes, if they are not UTF-8."""
     truncated: bool | None = None
     """True if it is too large to publish whole, and `input` is its start."""
-
-
-class Kind(NamedTuple):
-    data: type[Record]
-    summary: str
 
 
 OUTPUTS = {

@@ -5,6 +5,8 @@ from zoneinfo import ZoneInfo
 
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 DAY = timedelta(days=1)
+# A time with no day is taken to be from this long before the schedule to 18 hours after it.
+EARLIEST = timedelta(hours=6)
 
 
 def day_code(day: date) -> str:
@@ -43,8 +45,10 @@ def nearest_date(day: int, near: datetime, month: int | None = None) -> date:
     return min(dates, key=lambda candidate: abs(midnight(candidate) + DAY / 2 - near))
 
 
-def instants(day: date, clock: timedelta, zone: str) -> list[datetime]:
+def instants(day: date, clock: timedelta, zone: timedelta | str) -> list[datetime]:
     """When the zone's clocks show this time: twice as they go back, never as they skip it."""
+    if isinstance(zone, timedelta):
+        return [midnight(day) + clock - zone]
     wall = (midnight(day) + clock).replace(tzinfo=ZoneInfo(zone))
     first, second = (wall.replace(fold=fold).astimezone(UTC) for fold in (0, 1))
     return [] if first > second else sorted({first, second})

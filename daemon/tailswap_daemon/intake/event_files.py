@@ -14,7 +14,7 @@ from typing import BinaryIO, TextIO, cast
 from tailswap_solver import InputError
 from tailswap_solver.internal import MAX_FILE_BYTES
 
-_BETWEEN = re.compile(r"[\s,\ufeff\x1a\x1e]*")
+_NEXT_VALUE = re.compile(r"[^\s,\[\]\ufeff\x1a\x1e]")
 _PADDING = " \t\r\n\ufeff\x1a\x1e\u00a0\u200b"
 _OPENS_DOCUMENT = re.compile(r"\[\s*(\{.*|\]|)|\{")
 
@@ -36,9 +36,9 @@ def read_events(path: str | PathLike[str]) -> Iterator[bytes]:
         first = next(lines, None)
         if first is None:
             return
-        events = chain([first], lines)
+        events: Iterator[str] = chain([first], lines)
         if _OPENS_DOCUMENT.fullmatch(first):
-            events = chain(_documents(events, source))
+            events = _documents(events, source)
         for event in events:
             yield event.encode(errors="surrogateescape")
 
@@ -69,21 +69,13 @@ def _documents(lines: Iterator[str], source: str) -> Iterator[str]:
             message = f"is one document of over {MAX_FILE_BYTES >> 20} MiB. Write one event a line"
             raise InputError(message, source)
     text = held.getvalue()
-    position = 0
+    end = 0
     decoder = json.JSONDecoder()
-    while (position := _skip(text, position)) < len(text):
-        if text[position] in "[]":
-            position += 1
-            continue
+    while found := _NEXT_VALUE.search(text, end):
+        start = found.start()
         try:
-            _, end = decoder.raw_decode(text, position)
+            _, end = decoder.raw_decode(text, start)
         except (ValueError, RecursionError):
-            yield from text[position:].rstrip("\n").split("\n")
+            yield from text[start:].rstrip("\n").split("\n")
             return
-        yield text[position:end].replace("\n", " ")
-        position = end
-
-
-def _skip(text: str, position: int) -> int:
-    gap = _BETWEEN.match(text, position)
-    return gap.end() if gap else position
+        yield text[start:end].replace("\n", " ")

@@ -2,26 +2,14 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta
-from typing import NamedTuple, Protocol
+from datetime import date, timedelta
+from typing import NamedTuple
 
 from tailswap_daemon.intake.dates import day_code
+from tailswap_solver import Flight
 
 _NUMBER = re.compile(r"([A-Z]{2,3}|[A-Z]\d|\d[A-Z])?[ -]?(\d{1,5})([A-Z]?)(?![A-Z\d])", re.ASCII)
 _LONGEST_STOP = timedelta(hours=12)
-
-
-class DatedLeg(Protocol):
-    @property
-    def id(self) -> str: ...
-    @property
-    def origin(self) -> str: ...
-    @property
-    def destination(self) -> str: ...
-    @property
-    def departure(self) -> datetime: ...
-    @property
-    def arrival(self) -> datetime: ...
 
 
 class FlightNumber(NamedTuple):
@@ -50,10 +38,10 @@ def leg_id(number: str, flight_date: date, origin: str) -> str:
     return f"{number}/{day_code(flight_date)}/{origin}"
 
 
-def flight_dates(legs: Iterable[DatedLeg]) -> dict[str, date]:
+def flight_dates(legs: Iterable[Flight]) -> dict[str, date]:
     """For the legs of one number, by id: the UTC date on which the journey's first leg leaves."""
     dates: dict[str, date] = {}
-    journey: list[DatedLeg] = []
+    journey: list[Flight] = []
     for leg in sorted(legs, key=lambda leg: leg.departure):
         continues = (
             journey

@@ -22,10 +22,10 @@ def file_kind(path: str | PathLike[str]) -> Literal["problem", "events", "messag
         return "events"
     if Path(path).is_dir():
         return "problem"
-    head = read_head(Path(path))
+    head = _head(Path(path))
     if not head.startswith(b"PK") and is_message(head):
         return "messages"
-    text = head_text(head)
+    text = _head_text(head)
     if text.startswith("[") or (text.startswith("{") and _EVENT_KEY.search(text)):
         return "events"
     is_lines = Path(path).suffix.lower() in (".jsonl", ".ndjson")
@@ -37,24 +37,21 @@ def is_workbook(path: Path) -> bool:
 
 
 def is_ssim(path: Path) -> bool:
-    return not is_workbook(path) and bool(_SSIM.search(head_text(read_head(path))[:4000]))
+    return not is_workbook(path) and bool(_SSIM.search(_head_text(_head(path))[:4000]))
 
 
 def is_json(path: Path) -> bool:
     if not path.is_file():
         return not path.is_dir()  # a pipe cannot be looked into, and read again
     is_text = not is_workbook(path)
-    return is_text and (
-        path.suffix.lower() == ".json" or head_text(read_head(path)).startswith("{")
-    )
+    return is_text and (path.suffix.lower() == ".json" or _head_text(_head(path)).startswith("{"))
 
 
-def read_head(path: Path) -> bytes:
+def _head(path: Path) -> bytes:
     return read_bytes(path, _HEAD_BYTES)
 
 
-def head_text(head: bytes) -> str:
+def _head_text(head: bytes) -> str:
     """The start of a file as text, from its first line that is not a comment."""
     text = head.decode(encoding_of(head), errors="replace")
-    comments = _COMMENTS.match(text)
-    return text[comments.end() :] if comments else text
+    return _COMMENTS.sub("", text, count=1)

@@ -8,7 +8,7 @@ from pathlib import Path
 from tailswap_daemon.intake.findings import Findings, bare
 from tailswap_daemon.intake.kinds import is_ssim, is_workbook
 from tailswap_daemon.intake.options import ReadOptions
-from tailswap_daemon.intake.ssim import read_schedule
+from tailswap_daemon.intake.ssim.expansion import read_schedule
 from tailswap_daemon.intake.tables.assembly import assemble
 from tailswap_daemon.intake.tables.columns import TABLES, column_named, key, table_named
 from tailswap_daemon.intake.tables.csv_files import parse_csv

@@ -5,6 +5,7 @@ variable `TAILSWAP_SOME_NAME` and the TOML key `some_name`, and its docstring is
 put in the wrong place.
 """
 
+from itertools import permutations
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -13,7 +14,6 @@ from pydantic import Field, FilePath, SecretStr, model_validator
 from tailswap_daemon.live import Policy
 from tailswap_daemon.planning import SolveSettings
 from tailswap_daemon.settings.kinds import (
-    Brokers,
     Group,
     KafkaName,
     ListenAddress,
@@ -32,7 +32,7 @@ from tailswap_solver import InputError
 class KafkaSettings(Group):
     """Kafka"""
 
-    kafka: Brokers = ()
+    kafka: Several[ServerAddress] = ()
     """Brokers to connect to, as HOST:PORT, separated by commas."""
     topic_prefix: KafkaName = "tailswap"
     """Topics are PREFIX.events, PREFIX.plans, PREFIX.rejected and PREFIX.state."""
@@ -61,7 +61,8 @@ class KafkaSettings(Group):
 
     @model_validator(mode="after")
     def _can_log_in_to_kafka(self) -> Self:
-        self.need_together("kafka_sasl", "kafka_username", "kafka_password")
+        for because, name in permutations(("kafka_sasl", "kafka_username", "kafka_password"), 2):
+            self.need(name, because=because)
         tls_context(self, "kafka")
         return self
 

@@ -41,11 +41,6 @@ class Group(BaseModel):
         if getattr(self, because) and not getattr(self, name):
             raise _fault(name, f"is missing, and {because} needs it. Set both, or neither")
 
-    def need_together(self, *names: str) -> None:
-        for because in names:
-            for name in names:
-                self.need(name, because=because)
-
 
 @dataclass(frozen=True)
 class Address:
@@ -128,7 +123,6 @@ Text = Name
 Seconds = Annotated[float, Field(gt=0, le=86_400)]
 ListenAddress = Annotated[Address, PlainValidator(_address), PlainSerializer(str)]
 ServerAddress = Annotated[ListenAddress, AfterValidator(_with_port)]
-Brokers = Several[ServerAddress]
 KafkaName = Annotated[
     Text, _matching(r"[A-Za-z0-9._-]+", "is not a Kafka name. Use letters, digits and . _ -")
 ]

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from tailswap_daemon.events import iso
-from tailswap_daemon.intake.dates import DAY, midnight, nearest_date, time_of_day
+from tailswap_daemon.intake.dates import DAY, EARLIEST, midnight, nearest_date, time_of_day
 from tailswap_daemon.intake.messages.matching import (
     Change,
     Identifier,
@@ -30,8 +30,6 @@ _TIMED = re.compile(rf"({_CODES})(?=.){_TIME}?(?:/{_TIME})?", re.ASCII)
 _SPACED = re.compile(rf"\b({_CODES}|DL|EDL|FLD) (?=\d)| (?=/)|(?<=/) ", re.ASCII)
 _DELAY = re.compile(r"E?DL(?!A/|A\d)([A-Z\d/]+)", re.ASCII)
 
-# A time with no day is taken to be from this long before the schedule to 18 hours after it.
-_EARLIEST = timedelta(hours=6)
 # How long a report may take to reach us, and how far a sender's clock may be ahead.
 _LAG = timedelta(hours=3)
 _SKEW = timedelta(minutes=10)
@@ -75,7 +73,7 @@ def movement_changes(
     report = _parse(kind, body, received_at)
     flight = _flight(kind, report, flights)
     times = report.times
-    earliest = flight.departure - _EARLIEST
+    earliest = flight.departure - EARLIEST
     changes: list[Change] = []
     left = report.time("AD", earliest) if "AD" in times else None
     if "RR" in times:
@@ -154,7 +152,7 @@ def _flight(kind: str, report: _Report, flights: Sequence[Flight]) -> Flight:
     by_leg = [leg for leg, _ in dated if report.leg_day or leg.departure.date() == identifier.date]
     matches = [_at_station(kind, report, legs) for legs in (by_journey, by_leg)]
     if report.times.keys() & {*_ACTUALS}:
-        due = report.received_at + _EARLIEST
+        due = report.received_at + EARLIEST
         matches.sort(key=lambda legs: all(leg.departure > due for leg in legs))
     legs = matches[0] or matches[1]
     if not legs and report.times.keys() & {*_ACTUALS} == {"AA"}:
@@ -191,7 +189,7 @@ def _departure(
 
 
 def _delay(report: _Report, flight: Flight) -> dict[str, Any]:
-    at = report.time("ED" if "ED" in report.times else "NI", flight.departure - _EARLIEST)
+    at = report.time("ED" if "ED" in report.times else "NI", flight.departure - EARLIEST)
     return {
         "id": f"etd-{flight.id}",
         "type": "flight_delayed",
@@ -224,8 +222,8 @@ def _estimate(report: _Report, flight: Flight) -> dict[str, Any]:
 
 def _earliest_landing(flight: Flight, airport: str) -> datetime:
     if airport == flight.destination:
-        return flight.arrival - _EARLIEST
-    return max(flight.departure - _EARLIEST, flight.arrival + _EARLIEST - DAY)
+        return flight.arrival - EARLIEST
+    return max(flight.departure - EARLIEST, flight.arrival + EARLIEST - DAY)
 
 
 def _tail(registration: str, tails: Sequence[str]) -> str:

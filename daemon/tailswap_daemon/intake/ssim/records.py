@@ -130,9 +130,9 @@ def _leg(fields: _Fields, local: bool) -> LegRecord | None:
     arrival = read("arrival time", 58, 61, _time)
     offsets = [read("UTC variation", n, n + 4, _offset) if local else None for n in (48, 66)]
     days = [read("date variation", n, n, _days) for n in (193, 194)]
-    sequence = read("leg sequence", 12, 13, _digit(None))
-    every_weeks = read("frequency rate", 36, 36, _digit(1))
-    layover = read("rotation layover", 145, 145, _digit(0))
+    sequence = read("leg sequence", 12, 13, _number)
+    every_weeks = read("frequency rate", 36, 36, _number_or_blank)
+    layover = read("rotation layover", 145, 145, _number_or_blank)
     if first and last and first > last:
         fields.fault("the period ends before it starts. Correct its dates")
     if not (number and first and last and weekdays and origin and destination):
@@ -226,10 +226,9 @@ def _days(text: str) -> int | None:
     return None if text == " " else -1 if text in "AJ" else int(text)
 
 
-def _digit(blank: int | None) -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        if blank is not None and not text.strip():
-            return blank
-        return int(_matched(r" ?\d+", text, "a number")[0])
+def _number(text: str) -> int:
+    return int(_matched(r" ?\d+", text, "a number")[0])
 
-    return parse
+
+def _number_or_blank(text: str) -> int | None:
+    return _number(text) if text.strip() else None

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tailswap_daemon.intake.findings import Findings, bare
-from tailswap_daemon.intake.options import ReadOptions
 from tailswap_daemon.intake.tables.columns import (
     TABLES,
     Column,
@@ -16,6 +15,7 @@ from tailswap_daemon.intake.tables.columns import (
     spellings,
     words,
 )
+from tailswap_daemon.intake.tables.draft import Draft
 from tailswap_daemon.intake.tables.sheet import ERROR_VALUES, Sheet
 from tailswap_solver.internal import quote
 
@@ -36,34 +36,37 @@ class Heading:
     zone: str | None
 
 
-@dataclass(frozen=True)
-class Layout:
-    header_row: int
-    headings: list[Heading]
-    rows: list[tuple[int, list[object]]]
-
-
-def find_layout(
-    table: str, sheet: Sheet, options: ReadOptions, findings: Findings
-) -> Layout | None:
-    """None, with a fault, if the sheet has no header."""
-    scores = [known_columns(table, cells) for _, cells in sheet.rows[:HEADER_WITHIN]]
+def lay_out(draft: Draft, name: str, sheet: Sheet) -> list[Heading]:
+    """Give the draft's table the sheet's rows, as typed. A sheet with no header is a fault."""
+    table = draft.tables[name]
+    table.label = sheet.label
+    findings = draft.findings
+    scores = [known_columns(name, cells) for _, cells in sheet.rows[:HEADER_WITHIN]]
     if not any(scores):
-        needed = ", ".join(name for name, column in TABLES[table].items() if column.required)
+        needed = ", ".join(column.name for column in TABLES[name].values() if column.required)
         problem = "has no header" if sheet.rows else "is empty"
         findings.fault(sheet.label, 0, sheet.label, f"{problem}. Start it with the row: {needed}")
-        return None
+        return []
     index = scores.index(max(scores))
-    number, titles = sheet.rows[index]
+    table.header_row, titles = sheet.rows[index]
     rows = list(_data_rows(sheet, index, findings))
-    skipped = {key(name) for name in options.ignore_column}
+    skipped = set(map(key, draft.options.ignore_column))
     wanted = {n: title for n, title in enumerate(titles) if not title or key(title) not in skipped}
     if rows and _is_units(rows[0][1]):
         for position, unit in enumerate(rows.pop(0)[1]):
             if key(unit) in ("utc", "local", "lt") and wanted.get(position):
                 wanted[position] = f"{wanted[position]} {unit}"
-    headings = _HeaderReader(table, sheet.label, number, rows, options.times, findings).read(wanted)
-    return Layout(number, headings, rows)
+    reader = _HeaderReader(name, sheet.label, table.header_row, rows, draft.options.times, findings)
+    headings = reader.read(wanted)
+    table.titles = {heading.column.name: heading.title for heading in headings}
+    for number, cells in rows:
+        row = table.add({}, number)
+        for heading in headings:
+            if heading.position < len(cells) and cells[heading.position] is not None:
+                row.typed[heading.column.name] = cells[heading.position]
+        if not cells:
+            row.failed.update(TABLES[name])
+    return headings
 
 
 def _data_rows(sheet: Sheet, header: int, findings: Findings) -> Iterator[tuple[int, list[object]]]:

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 
 from tailswap_daemon.events import iso
-from tailswap_daemon.intake.dates import DAY, instants, midnight
+from tailswap_daemon.intake.dates import DAY, EARLIEST, instants
 from tailswap_daemon.intake.tables.cells import UnsettledError
 from tailswap_daemon.intake.tables.columns import TABLES
 from tailswap_daemon.intake.tables.draft import Draft, Row
@@ -28,8 +28,6 @@ _FOLLOWS = {
 _GOES_BY = {"earliest_departure": "flight", "due_at": "flights", "deadline": "flights"}
 _AT_DESTINATION = ("arrival", "due_at", "deadline")
 _LONGEST_GUESSED_BLOCK = timedelta(hours=20)
-# A delay may be to a time that the flight already meets, as in a movement message.
-_EARLIEST_DELAY = timedelta(hours=6)
 
 
 class Timekeeper:
@@ -141,7 +139,7 @@ class Timekeeper:
             raise _FollowsFaultError
         departure: datetime = leg.values["departure"]
         if link == "flight":
-            return departure - _EARLIEST_DELAY
+            return departure - EARLIEST  # a delay may be to a time that the flight already meets
         return departure if departure > row.values.get("ready_at", departure - DAY) else None
 
     def _by_flight(
@@ -163,7 +161,7 @@ class Timekeeper:
             self._draft.findings.assume(sentence, row.name or f"row {row.number}")
 
     def _on(self, day: date, clock: timedelta, zone: timedelta | str) -> datetime:
-        found = _readings(day, clock, zone)
+        found = instants(day, clock, zone)
         choice = self._draft.options.clock_change
         if not found:
             raise ValueError(f"is skipped as the clocks go forward in {zone}. Correct it")
@@ -238,13 +236,7 @@ def _first_day(
     """The first day on which the time of day comes after `start`."""
     for day in (near + change * DAY for change in range(-1, 4)):
         # A time that the clocks skip has no reading; the one an hour on places it.
-        found = _readings(day, clock, zone) or _readings(day, clock + DAY / 24, zone) or [start]
+        found = instants(day, clock, zone) or instants(day, clock + DAY / 24, zone) or [start]
         if found[-1] > start or (may_equal and found[-1] == start):
             break
     return day
-
-
-def _readings(day: date, clock: timedelta, zone: timedelta | str) -> list[datetime]:
-    if isinstance(zone, timedelta):
-        return [midnight(day) + clock - zone]
-    return instants(day, clock, zone)

@@ -1,7 +1,6 @@
 """Flights that share a number: gives each leg an id, and finds the leg that a number means."""
 
 import re
-from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 
@@ -10,20 +9,12 @@ from tailswap_daemon.intake.flight_numbers import flight_dates, flight_number, l
 from tailswap_daemon.intake.tables.columns import key
 from tailswap_daemon.intake.tables.draft import Draft, Row
 from tailswap_daemon.intake.tables.references import Directory
+from tailswap_solver import Flight
 from tailswap_solver.internal import quote
 
 LEG_COLUMNS = ("id", "origin", "destination", "departure", "arrival")
 # An airline's code can start with a digit too: 5Y123.
 _BARE_NUMBER = re.compile(r"\d+[A-Za-z]?")
-
-
-@dataclass(frozen=True)
-class _Leg:
-    id: str
-    origin: str
-    destination: str
-    departure: datetime
-    arrival: datetime
 
 
 def tell_legs_apart(draft: Draft, table: str) -> None:
@@ -43,10 +34,7 @@ def tell_legs_apart(draft: Draft, table: str) -> None:
             for row in rows[1:]:
                 row.values["id"] = f"{number}/row {row.number}"
             continue
-        legs = [
-            _Leg(str(n), *(row.values[column] for column in LEG_COLUMNS[1:]))
-            for n, row in enumerate(rows)
-        ]
+        legs = [Flight.model_construct(**row.values | {"id": str(n)}) for n, row in enumerate(rows)]
         if not is_id or _one_service(legs):
             dates = flight_dates(legs)
             name_legs(rows, [leg_id(number, dates[leg.id], leg.origin) for leg in legs])
@@ -65,7 +53,7 @@ def name_legs(rows: list[Row], ids: list[str]) -> None:
         )
 
 
-def _one_service(legs: list[_Leg]) -> bool:
+def _one_service(legs: list[Flight]) -> bool:
     """Under the heading `id`, a repeat is a slip unless the legs follow on or recur."""
     ordered = sorted(legs, key=lambda leg: leg.departure)
     return all(

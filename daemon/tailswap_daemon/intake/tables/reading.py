@@ -7,7 +7,7 @@ from tailswap_daemon.intake.options import SETTABLE, ReadOptions
 from tailswap_daemon.intake.tables import cells
 from tailswap_daemon.intake.tables.columns import SETTINGS, TABLES, Column, key
 from tailswap_daemon.intake.tables.draft import Draft, Row
-from tailswap_daemon.intake.tables.headers import Heading, find_layout
+from tailswap_daemon.intake.tables.headers import lay_out
 from tailswap_daemon.intake.tables.sheet import ERROR_VALUES, Sheet, Uncalculated
 from tailswap_daemon.intake.tables.stamps import (
     TimeStyle,
@@ -32,7 +32,7 @@ class _Conventions:
 
 
 def read_table(draft: Draft, name: str, sheet: Sheet) -> None:
-    headings = _lay_out(draft, name, sheet)
+    headings = lay_out(draft, name, sheet)
     rows = draft.tables[name].rows
     if len(rows) > (most := MAX_ORDERS if name == "orders" else MAX_FLIGHTS):
         raise InputError(f"has over {most:,} rows. Export fewer days", sheet.label)
@@ -52,7 +52,7 @@ def read_table(draft: Draft, name: str, sheet: Sheet) -> None:
 
 def read_settings(draft: Draft, sheet: Sheet) -> None:
     """Read `settings`. Its rows about reading become options, where no flag says otherwise."""
-    _lay_out(draft, "settings", sheet)
+    lay_out(draft, "settings", sheet)
     for row in draft.rows("settings"):
         name = _setting_name(draft, row)
         if name and "value" in row.typed:
@@ -87,24 +87,6 @@ def _setting_name(draft: Draft, row: Row) -> str | None:
     return name
 
 
-def _lay_out(draft: Draft, name: str, sheet: Sheet) -> list[Heading]:
-    table = draft.tables[name]
-    table.label = sheet.label
-    layout = find_layout(name, sheet, draft.options, draft.findings)
-    if layout is None:
-        return []
-    table.header_row = layout.header_row
-    table.titles = {heading.column.name: heading.title for heading in layout.headings}
-    for number, found in layout.rows:
-        row = table.add({}, number)
-        for heading in layout.headings:
-            if heading.position < len(found) and found[heading.position] is not None:
-                row.typed[heading.column.name] = found[heading.position]
-        if not found:
-            row.failed.update(TABLES[name])
-    return layout.headings
-
-
 def _conventions(
     typed: list[tuple[Column, object]], sheet: Sheet, options: ReadOptions
 ) -> _Conventions:
@@ -123,12 +105,10 @@ def _read_cell(
 ) -> None:
     cell = row.typed[column.name]
     try:
-        value = _parse(cell, column, conventions, zone)
+        row.values[column.name] = _parse(cell, column, conventions, zone)
     except ValueError as error:
         cause = error.option if isinstance(error, cells.UnsettledError) else ""
         draft.fault(row, column.name, f"{quote(cell)} {error}", cause)
-    else:
-        row.values[column.name] = value
 
 
 def _parse(cell: object, column: Column, conventions: _Conventions, zone: str | None) -> object:
@@ -143,9 +123,9 @@ def _parse(cell: object, column: Column, conventions: _Conventions, zone: str | 
             stamp = parse_stamp(cell, conventions.times)
             return replace(stamp, zone=zone) if zone and stamp.zone is None else stamp
         case "whole" | "number":
-            mark = conventions.decimal
-            comma_separated = conventions.comma_separated
-            return cells.parse_number(cell, column, mark, comma_separated)
+            return cells.parse_number(
+                cell, column, conventions.decimal, conventions.comma_separated
+            )
         case "choice":
             return cells.parse_choice(cell, column.choices)
     return {

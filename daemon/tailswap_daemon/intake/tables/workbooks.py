@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -26,15 +27,12 @@ def open_workbook(path: Path) -> dict[str, Callable[[str], Sheet]]:
         values = _load(archive, results=True)
         formulas = _load(archive, results=False) if has_formulas else None
 
-    def reader(name: str) -> Callable[[str], Sheet]:
-        def read(label: str) -> Sheet:
-            with _explained(path):
-                rows = filled_rows(_rows(name, values, formulas), label)
-            return Sheet(label, rows, day_zero=values.epoch.date())
+    def read(name: str, label: str) -> Sheet:
+        with _explained(path):
+            rows = filled_rows(_rows(name, values, formulas), label)
+        return Sheet(label, rows, day_zero=values.epoch.date())
 
-        return read
-
-    return {sheet.title: reader(sheet.title) for sheet in values.worksheets}
+    return {sheet.title: partial(read, sheet.title) for sheet in values.worksheets}
 
 
 @contextmanager
