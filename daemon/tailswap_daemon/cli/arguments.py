@@ -26,6 +26,10 @@ seconds = number("a number above 0", lambda value: value > 0)
 fraction = number("a fraction from 0 to 1. Write 1% as 0.01", lambda value: 0 <= value <= 1)
 
 
+def count(text: str) -> int:
+    return int(number("a whole number from 0", lambda n: n >= 0 and n.is_integer())(text))
+
+
 def positive_count(text: str) -> int:
     return int(number("a whole number from 1", lambda n: n >= 1 and n.is_integer())(text))
 

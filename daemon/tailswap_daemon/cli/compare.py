@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tailswap_daemon.cli.arguments import require_writable
-from tailswap_daemon.cli.solving import add_solver_flags, silenced_stdout
+from tailswap_daemon.cli.solving import add_solver_flags, silenced_stdout, solve_settings
 from tailswap_daemon.compare.methods import METHODS, USUAL, settings_for
 from tailswap_daemon.compare.runs import Run, measure
 from tailswap_daemon.compare.tables import one_table, tables
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.intake.spreadsheets import write_csv
-from tailswap_daemon.planning import SolveSettings
 from tailswap_solver import InputError, Problem
 
 _FORMATS = (".txt", ".csv", ".html")
@@ -40,18 +39,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help=f"also write a {', '.join(_FORMATS)} file; may be repeated",
     )
-    add_solver_flags(parser, "time_limit", "gap", "model", "threads")
+    add_solver_flags(parser)
     add_input_options(parser)
     parser.epilog = "Ctrl-C stops, and writes the runs that have finished."
 
 
 def run(arguments: argparse.Namespace) -> int:
-    common = SolveSettings(
-        time_limit=arguments.time_limit,
-        gap=arguments.gap,
-        model=arguments.model,
-        threads=arguments.threads,
-    )
+    common = solve_settings(arguments)
     methods = {word: settings_for(word, common) for word in arguments.methods or USUAL}
     for path in arguments.output:
         if path.suffix.lower() not in _FORMATS:

@@ -13,14 +13,13 @@ import orjson
 
 from tailswap_daemon.app.terminal import Terminal
 from tailswap_daemon.cli.arguments import positive_count, require_writable
-from tailswap_daemon.cli.solving import add_solver_flags, silenced_stdout
+from tailswap_daemon.cli.solving import add_solver_flags, silenced_stdout, solve_settings
 from tailswap_daemon.intake import add_input_options, load_problem
-from tailswap_daemon.planning import Planner, Recommendation, SolveSettings
+from tailswap_daemon.planning import Planner, Recommendation
 from tailswap_daemon.planning.options import OptionName
+from tailswap_daemon.planning.solving import Method
 from tailswap_solver import Problem, write_plan, write_problem
 from tailswap_solver.internal import to_text
-
-_DEFAULTS = SolveSettings()
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -49,8 +48,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _add_solver_options(parser: argparse.ArgumentParser) -> None:
     section = parser.add_argument_group("solver")
-    add_solver_flags(section, "time_limit", "gap", "method", "model", "threads")
+    add_solver_flags(section)
     add = section.add_argument
+    add("--method", choices=get_args(Method), help="default: %(default)s")
     add(
         "--no-valid-inequality",
         dest="valid_inequality",
@@ -64,7 +64,6 @@ def _add_solver_options(parser: argparse.ArgumentParser) -> None:
         help="for arc: between flight copies (5)",
     )
     add("--engine", choices=("highs", "cbc"), help="for arc (default: %(default)s)")
-    parser.set_defaults(**vars(_DEFAULTS))
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -74,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
     loaded = load_problem(arguments.problem, arguments)
     terminal = Terminal(every_row=arguments.all)
     terminal.introduce(loaded)
-    planner = Planner(SolveSettings(**{name: getattr(arguments, name) for name in vars(_DEFAULTS)}))
+    planner = Planner(solve_settings(arguments))
     base = problem = loaded.problem
     if arguments.what_if:
         from tailswap_daemon.app.supposing import before_and_after

@@ -7,29 +7,23 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, get_args
 
-from tailswap_daemon.cli.arguments import fraction, positive_count, seconds
-from tailswap_daemon.settings.groups import SolverSettings
-from tailswap_daemon.settings.kinds import Method
-from tailswap_daemon.settings.sources import flag, flag_options
-
-# A person at a terminal may ask for more than a daemon may, such as a week for one solve.
-_READING: dict[str, dict[str, Any]] = {
-    "time_limit": {"type": seconds, "metavar": "SECONDS"},
-    "gap": {"type": fraction, "metavar": "FRACTION"},
-    "method": {"choices": get_args(Method)},
-    "model": {"type": Path},
-    "threads": {"type": positive_count},
-}
+from tailswap_daemon.cli.arguments import count, fraction, seconds
+from tailswap_daemon.planning import SolveSettings
 
 
-def add_solver_flags(section: argparse._ActionsContainer, *names: str) -> None:
-    """These of the daemon's settings as plain flags: its variables and its file do not count."""
-    for name in names:
-        field = SolverSettings.model_fields[name]
-        options = flag_options(field) | _READING[name]
-        section.add_argument(flag(name), default=field.default, **options)
+def add_solver_flags(section: argparse._ActionsContainer) -> None:
+    """Not the daemon's settings: a person at a terminal may ask for more, such as a week."""
+    add = section.add_argument
+    add("--time-limit", type=seconds, metavar="SECONDS", help="for a solve (%(default)g)")
+    add("--gap", type=fraction, metavar="FRACTION", help="stop at this proven gap; 0.01 is 1%% (0)")
+    add("--model", type=Path, metavar="FILE", help="for ml-crg, in place of the built-in one")
+    add("--threads", type=count, metavar="N", help="0 gives the same plan every time (%(default)s)")
+    section.set_defaults(**vars(SolveSettings()))
+
+
+def solve_settings(arguments: argparse.Namespace) -> SolveSettings:
+    return SolveSettings(**{name: getattr(arguments, name) for name in vars(SolveSettings())})
 
 
 @contextmanager

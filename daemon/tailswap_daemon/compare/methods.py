@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import get_args
 
 from tailswap_daemon.planning import SolveSettings
-from tailswap_daemon.settings.kinds import Method
+from tailswap_daemon.planning.solving import Method
 from tailswap_solver import InputError
 from tailswap_solver.internal import did_you_mean, quote
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 import orjson
+from pydantic_core import from_json
 
 from tailswap_daemon.events.envelope import MAX_EVENT_BYTES, MAX_NESTING, PREFIX, Envelope, Event
 from tailswap_daemon.events.inputs import INPUTS, Extension, Nothing
@@ -27,7 +28,7 @@ def parse_event(raw: bytes) -> Event | Rejection:
         type = _known_type(envelope.type)
         data = parse_data(type, document.get("data"))
     except InputError as error:
-        return _rejection(str(error), raw, document)
+        return _rejection(str(error), raw, document or _what_can_be_read(raw))
     actor = getattr(data, "actor", None) or envelope.actor
     return Event(
         envelope.id, envelope.source, envelope.subject, type, envelope.time, actor, data, raw
@@ -73,6 +74,15 @@ def _document(raw: bytes) -> dict[str, Any]:
     if raw.count(b"{") + raw.count(b"[") > MAX_NESTING and too_deep(document):
         raise InputError(f"the event is nested past the limit of {MAX_NESTING} levels. Flatten it")
     return document
+
+
+def _what_can_be_read(raw: bytes) -> dict[str, Any]:
+    """NaN is not JSON, but the rejection of an event that holds it belongs to its network."""
+    with suppress(ValueError):
+        document = from_json(raw.removeprefix(BOM_UTF8)) if len(raw) <= MAX_EVENT_BYTES else None
+        if isinstance(document, dict) and not too_deep(document):
+            return document
+    return {}
 
 
 def _refuse_a_bare_problem(document: dict[str, Any]) -> None:

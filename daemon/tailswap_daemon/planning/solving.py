@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import tailswap_ml
 from tailswap_daemon.planning.notice import with_notice
@@ -12,6 +12,7 @@ from tailswap_daemon.planning.recommendation import unpriced
 from tailswap_ml.internal import Model
 from tailswap_solver import Plan, Problem, Result, WarmStart
 
+Method = Literal["ml-crg", "crg", "heur-crg", "sequential", "arc"]
 Stop = Callable[[], bool]
 
 _SHORTEST_SOLVE_SECONDS = 0.05

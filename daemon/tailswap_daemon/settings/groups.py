@@ -13,11 +13,11 @@ from pydantic import Field, FilePath, SecretStr, model_validator
 
 from tailswap_daemon.live import Policy
 from tailswap_daemon.planning import SolveSettings
+from tailswap_daemon.planning.solving import Method
 from tailswap_daemon.settings.kinds import (
     Group,
     KafkaName,
     ListenAddress,
-    Method,
     MqttFilter,
     MqttTopic,
     Seconds,

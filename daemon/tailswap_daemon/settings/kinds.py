@@ -3,7 +3,7 @@
 import re
 import ssl
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -19,8 +19,6 @@ from tailswap_solver import Fault, InputError
 from tailswap_solver.internal import Name
 
 T = TypeVar("T")
-
-Method = Literal["ml-crg", "crg", "heur-crg", "sequential", "arc"]
 
 _ADDRESS = re.compile(r"(?:\[(?P<ipv6>[0-9a-fA-F:.]+)\]|(?P<host>[\w.-]+)):(?P<port>[0-9]{1,5})")
 

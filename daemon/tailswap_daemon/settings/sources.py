@@ -49,10 +49,10 @@ def add_settings_options(parser: argparse.ArgumentParser, *groups: type[Group]) 
     for group in groups:
         section = parser.add_argument_group(group.__doc__)
         for name, field in group.model_fields.items():
-            section.add_argument(flag(name), default=None, **flag_options(field))
+            section.add_argument(_flag(name), default=None, **_flag_options(field))
             if _is_secret(name):
                 text = f"File that holds it: {field.description}"
-                section.add_argument(flag(name + _FROM_FILE), metavar="FILE", help=text)
+                section.add_argument(_flag(name + _FROM_FILE), metavar="FILE", help=text)
 
 
 def load_settings(
@@ -137,10 +137,10 @@ def _from_flags(
         if name not in wanted or (value := getattr(arguments, key)) is None:
             continue
         if key == name and _is_secret(name):
-            remedy = f"Use {flag(name + _FROM_FILE)} or {_VARIABLE}{name.upper()}"
-            faults.append(Fault("", flag(key), f"would show in the list of processes. {remedy}"))
+            remedy = f"Use {_flag(name + _FROM_FILE)} or {_VARIABLE}{name.upper()}"
+            faults.append(Fault("", _flag(key), f"would show in the list of processes. {remedy}"))
         else:
-            yield _Given(key, value, flag(key))
+            yield _Given(key, value, _flag(key))
 
 
 def _value(name: str, given: _Given) -> Any:
@@ -182,7 +182,7 @@ def _fault(detail: ErrorDetails, chosen: dict[str, _Given]) -> Fault:
     return Fault("", chosen[name].where if name in chosen else name, message)
 
 
-def flag_options(field: FieldInfo) -> dict[str, Any]:
+def _flag_options(field: FieldInfo) -> dict[str, Any]:
     kinds = _kinds(field)
     if SecretStr in kinds:
         # Taken only to be refused: argparse would repeat the secret in its own complaint.
@@ -223,5 +223,5 @@ def _keys() -> dict[str, str]:
     return {name: name for name in names} | {n + _FROM_FILE: n for n in names if _is_secret(n)}
 
 
-def flag(key: str) -> str:
+def _flag(key: str) -> str:
     return "--" + key.replace("_", "-")

@@ -45,6 +45,20 @@ def test_a_pipe_gets_only_the_plan_and_the_controller_gets_the_summary(path, opt
     assert "Crew legality is not checked" in done.stderr
 
 
+def test_no_threads_give_the_same_plan_every_time(tmp_path, capfd):
+    write_problem(disrupt(generate_problem(flights=24, aircraft=8, orders=30)), tmp_path / "p.json")
+    plans = []
+    for _ in range(2):
+        assert main(["solve", str(tmp_path / "p.json"), "--threads", "0"]) == 0
+        plans.append(json.loads(capfd.readouterr().out) | {"solve": None})
+    assert plans[0] == plans[1]
+
+
+def test_solve_starts_without_the_live_schedule():
+    code = "import sys, tailswap_daemon.cli.solve; sys.exit('tailswap_daemon.live' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
 def test_a_terminal_gets_no_json(path, monkeypatch, capsys):
     ours, theirs = pty.openpty()
     with os.fdopen(ours, "rb", buffering=0) as screen, os.fdopen(theirs, "w") as terminal:
@@ -125,7 +139,7 @@ def test_an_unusable_output_is_refused_before_solving(path, capsys, output):
 
 
 @pytest.mark.parametrize(
-    "words", ["--time-limit 0", "--time-limit nan", "--gap 5", "--threads 1.5"]
+    "words", ["--time-limit 0", "--time-limit nan", "--gap 5", "--threads 1.5", "--threads -1"]
 )
 def test_a_bad_number_exits_2(path, words):
     with pytest.raises(SystemExit, match="2"):

@@ -138,6 +138,7 @@ def test_a_number_that_is_not_finite_is_rejected_by_its_field(number):
     rejection = parse_event(raw)
     assert rejection.reason.startswith("not JSON")
     assert "aircraft_swap" in rejection.reason
+    assert (rejection.output("1", NOW).subject, rejection.id) == (change["subject"], change["id"])
     assert rejection.to_data()["input"] == raw.decode()
 
 
