@@ -1,11 +1,6 @@
 """What the commands that solve in their own process share."""
 
 import argparse
-import ctypes
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from tailswap_daemon.cli.arguments import count, fraction, seconds
@@ -24,21 +19,3 @@ def add_solver_flags(section: argparse._ActionsContainer) -> None:
 
 def solve_settings(arguments: argparse.Namespace) -> SolveSettings:
     return SolveSettings(**{name: getattr(arguments, name) for name in vars(SolveSettings())})
-
-
-@contextmanager
-def silenced_stdout() -> Iterator[None]:
-    """CBC writes to the C standard output whatever it is told, which would corrupt JSON there."""
-    if sys.stdout is None:  # The shell has closed it.
-        yield
-        return
-    sys.stdout.flush()
-    original = os.dup(1)
-    with Path(os.devnull).open("wb") as null:
-        os.dup2(null.fileno(), 1)
-    try:
-        yield
-    finally:
-        ctypes.CDLL(None if os.name == "posix" else "ucrtbase").fflush(None)
-        os.dup2(original, 1)
-        os.close(original)

@@ -34,7 +34,7 @@ def tell_legs_apart(draft: Draft, table: str) -> None:
             for row in rows[1:]:
                 row.values["id"] = f"{number}/row {row.number}"
             continue
-        legs = [Flight.model_construct(**row.values | {"id": str(n)}) for n, row in enumerate(rows)]
+        legs = [Flight.model_construct(**dict(row.values, id=str(n))) for n, row in enumerate(rows)]
         if not is_id or _one_service(legs):
             dates = flight_dates(legs)
             name_legs(rows, [leg_id(number, dates[leg.id], leg.origin) for leg in legs])
