@@ -3,6 +3,7 @@
 import re
 from datetime import datetime
 from itertools import pairwise
+from typing import Any
 
 from tailswap_daemon.intake.findings import listed
 from tailswap_daemon.intake.flight_numbers import flight_dates, flight_number, leg_id
@@ -34,7 +35,8 @@ def tell_legs_apart(draft: Draft, table: str) -> None:
             for row in rows[1:]:
                 row.values["id"] = f"{number}/row {row.number}"
             continue
-        legs = [Flight.model_construct(**dict(row.values, id=str(n))) for n, row in enumerate(rows)]
+        numbered: list[dict[str, Any]] = [row.values | {"id": str(n)} for n, row in enumerate(rows)]
+        legs = [Flight.model_construct(**values) for values in numbered]
         if not is_id or _one_service(legs):
             dates = flight_dates(legs)
             name_legs(rows, [leg_id(number, dates[leg.id], leg.origin) for leg in legs])
