@@ -22,6 +22,6 @@ def bridge_command(folder, kafka, mosquitto, prefix):
     words = ["bridge", "--kafka", kafka.address, "--topic-prefix", prefix]
     words += ["--mqtt", mosquitto.address, "--mqtt-client-id", prefix]
     words += ["--mqtt-topics", f"{prefix}/events/#", "--mqtt-message-topics", ""]
-    command = Command(folder, words, '"bridge link is up", "link": "mqtt"')
+    command = Command(folder, words, '"bridge link is up","link":"mqtt"')
     command.words += ["--bridge-http", command.address]
     return command
