@@ -1,15 +1,18 @@
 """What a proposed timetable has to offer cargo that it leaves behind."""
 
 from datetime import datetime
-from functools import cached_property
+from functools import cache, partial
 from typing import NamedTuple
 
 from tailswap_daemon.advice.timetable import Leg, Timetables
 from tailswap_solver import Order
+from tailswap_solver.internal.rules import NEVER, Load, uld_load
 
 
 class _Hold(NamedTuple):
     leg: Leg
+    room: int
+    has_bars: bool
     takes_any: bool
     """Cargo may board it whatever it came in on."""
     frees_at: datetime
@@ -20,20 +23,8 @@ class _Hold(NamedTuple):
 class Capacity:
     def __init__(self, tables: Timetables) -> None:
         self._tables = tables
-
-    @cached_property
-    def _holds(self) -> list[_Hold]:
-        tables = self._tables
-        return [
-            _Hold(
-                leg,
-                tables.transfers_at(leg.origin, leg),
-                tables.transferred(leg),
-                tables.transfers_at(leg.destination, leg),
-            )
-            for leg in tables.new.legs.values()
-            if any(tables.capacity(leg))
-        ]
+        # Orders whose ULDs are alike find the same room, so the rules are asked once for them all.
+        self._holds = cache(partial(_holds, tables))
 
     def why_not_carried(self, order: Order) -> str:
         if not self._reaches(order, places=0):
@@ -50,18 +41,34 @@ class Capacity:
         aboard = {leg.id for leg in first_legs if leg.origin == order.origin}
         on_ground = {order.origin: order.ready_at}
         free = dict(on_ground) if not order.aboard or tables.transfers_at(order.origin) else {}
-        for leg, takes_any, frees_at, frees_for_any in self._holds:
+        uld = uld_load(order)
+        for leg, room, has_bars, takes_any, frees_at, frees_for_any in self._holds(uld):
+            if room < places:
+                continue
             ready = (on_ground if takes_any else free).get(leg.origin)
             if leg.id not in aboard and (ready is None or ready > leg.departure):
                 continue
-            if tables.room(leg, order) < places or any(tables.rules.refusals(leg.record, order)):
+            if has_bars and any(tables.rules.refusals(leg.record, order)):
                 continue
-            if leg.destination == order.destination and leg.arrival <= (
-                order.deadline or leg.arrival
-            ):
+            if leg.destination == order.destination and leg.arrival <= (order.deadline or NEVER):
                 return True
             if onward := tables.new.next.get(leg.id):
                 aboard.add(onward.id)
             for times in (on_ground, free) if frees_for_any else (on_ground,):
                 times[leg.destination] = min(frees_at, times.get(leg.destination, frees_at))
         return False
+
+
+def _holds(tables: Timetables, uld: Load) -> list[_Hold]:
+    return [
+        _Hold(
+            leg,
+            capacity.room_for(uld, tables.new.load[leg.id]),
+            any(tables.rules.cargo_bars(leg.record)),
+            tables.transfers_at(leg.origin, leg),
+            tables.transferred(leg),
+            tables.transfers_at(leg.destination, leg),
+        )
+        for leg in tables.new.legs.values()
+        if any(capacity := tables.capacity(leg))
+    ]

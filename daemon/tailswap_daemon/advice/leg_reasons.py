@@ -2,18 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 
 from tailswap_daemon.advice.obstacles import Obstacles
 from tailswap_daemon.advice.timetable import Leg, Timetables
 from tailswap_daemon.advice.trace import Change, Reason, Root, Weight, by_choice
-from tailswap_daemon.advice.troubles import troubles
+from tailswap_daemon.advice.troubles import Trouble, troubles
 
 
 class LegReasons:
     def __init__(self, tables: Timetables, obstacles: Obstacles) -> None:
         self._tables = tables
         self._obstacles = obstacles
-        self._troubles = troubles(tables, obstacles)
+        self._troubles_of = cache(lambda tail: dict(troubles(tables, obstacles, tail)))
         self._duties: dict[str, list[Reason]] = defaultdict(list)
         for tail, reason in _duties(tables):
             self._duties[tail].append(reason)
@@ -33,7 +34,7 @@ class LegReasons:
             yield ("leg", ferry.id), list(self._ferried(tables.new.legs[ferry.id]))
 
     def _cancelled(self, old: Leg) -> Iterator[Reason]:
-        if trouble := self._troubles.get(old.id):
+        if trouble := self._trouble(old.id):
             weight = Weight.FORCED if trouble.fatal else Weight.LIKELY
             yield Reason(trouble.obstacle.root, trouble.obstacle.text, weight)
         for rate in self._obstacles.rates(old, old.departure):
@@ -52,7 +53,7 @@ class LegReasons:
     def _swapped(self, old: Leg, new: Leg) -> Iterator[Reason]:
         tables = self._tables
         own = self._obstacles.at(old, old.departure) + self._obstacles.at(old, new.departure)
-        if trouble := self._troubles.get(old.id):
+        if trouble := self._trouble(old.id):
             own.append(trouble.obstacle)
         yield from (Reason(o.root, o.text) for o in own if o.kind == "aircraft")
         room = tables.capacity(old)
@@ -81,7 +82,7 @@ class LegReasons:
     def _ferried(self, ferry: Leg) -> Iterator[Reason]:
         if onward := self._tables.new.next.get(ferry.id):
             text = f"it positions {ferry.aircraft} for {onward.id}, because of "
-            if trouble := self._troubles.get(onward.id):
+            if trouble := self._trouble(onward.id):
                 yield Reason(trouble.obstacle.root, text + trouble.obstacle.root.name)
             yield Reason(("leg", onward.id), text)
             if planned := self._tables.old.previous.get(onward.id):
@@ -147,11 +148,15 @@ class LegReasons:
         """Trouble from here on in the rotation in force, which the change helps to get round."""
         yield from self._duties[tail]
         for leg in self._tables.old.rotations[tail]:
-            if leg.departure >= old.departure and (trouble := self._troubles.get(leg.id)):
+            if leg.departure >= old.departure and (trouble := self._trouble(leg.id)):
                 root = trouble.obstacle.root
                 text = f"the rotation of {tail} is rearranged around {root.name}"
                 yield Reason(root, text, Weight.LIKELY)
                 return
+
+    def _trouble(self, name: str) -> Trouble | None:
+        old = self._tables.old.legs.get(name)
+        return self._troubles_of(old.aircraft).get(name) if old else None
 
     def _lost(self, old: Leg) -> bool:
         return old.id not in self._tables.new.legs or self._tables.swapped(old.id)

@@ -1,6 +1,6 @@
 """A problem's two timetables, the one in force and the one proposed, indexed for look-up."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -37,10 +37,14 @@ class Timetable:
         pairs = [pair for rotation in self.rotations.values() for pair in pairwise(rotation)]
         self.previous = {second.id: first for first, second in pairs}
         self.next = {first.id: second for first, second in pairs}
-        self.load = defaultdict[str, Load](Load)
+        counts = Counter[tuple[str, Load]]()
         for order, names, ulds in loads:
+            uld = uld_load(order)
             for name in names:
-                self.load[name] = self.load[name].plus(uld_load(order), ulds)
+                counts[name, uld] += ulds
+        self.load = defaultdict[str, Load](Load)
+        for (name, uld), ulds in counts.items():
+            self.load[name] = self.load[name].plus(uld, ulds)
 
 
 class Ride(NamedTuple):

@@ -15,20 +15,12 @@ class Trouble(NamedTuple):
     """No allowed delay gets its own tail past it."""
 
 
-def troubles(tables: Timetables, obstacles: Obstacles) -> dict[str, Trouble]:
-    found: dict[str, Trouble] = {}
-    for tail, rotation in list(tables.old.rotations.items()):
-        found.update(_down_the_rotation(tables, obstacles, tail, rotation))
-    return found
-
-
-def _down_the_rotation(
-    tables: Timetables, obstacles: Obstacles, tail: str, rotation: list[Leg]
-) -> Iterator[tuple[str, Trouble]]:
+def troubles(tables: Timetables, obstacles: Obstacles, tail: str) -> Iterator[tuple[str, Trouble]]:
+    """Down the tail's rotation in force."""
     airport = tables.aircraft[tail].airport
     landed: datetime | None = None
     upstream: Root | None = None
-    for leg in rotation:
+    for leg in tables.old.rotations[tail]:
         inherited = _inherited(tables, leg, airport, landed, upstream)
         met = [*obstacles.at(leg, leg.departure), *inherited]
         departure, worst = _first_departure(tables, obstacles, leg, met)
