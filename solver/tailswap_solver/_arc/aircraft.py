@@ -11,7 +11,6 @@ from tailswap_solver._arc.matrix import Floats, Ints, Matrix, Timeline
 from tailswap_solver._problem import (
     Aircraft,
     AircraftUnavailable,
-    Fleet,
     Flight,
     Maintenance,
     PartnerLeg,
@@ -22,14 +21,14 @@ _LONG_AGO = -(2**40)
 
 
 class AircraftFlow:
-    def __init__(self, problem: Problem, plane: Aircraft, fleet: Fleet, legs: list[Leg]) -> None:
+    def __init__(self, problem: Problem, legs: list[Leg], plane: Aircraft) -> None:
         self.plane = plane
-        self.fleet = fleet
+        self.fleet = next(fleet for fleet in problem.fleets if fleet.type == plane.type)
         self._problem = problem
         self._landed = minute(problem, plane.arrives_at) if plane.arrives_at else _LONG_AGO
         extras = {airport.code: airport.extra_turn_minutes for airport in problem.airports}
         self._turns = {
-            leg: fleet.turn_minutes
+            leg: self.fleet.turn_minutes
             + extras[leg.origin]
             + (leg.record.extra_turn_minutes if isinstance(leg.record, Flight) else 0)
             for leg in legs

@@ -64,7 +64,7 @@ class Connections:
 
 
 class CargoFlow:
-    def __init__(self, problem: Problem, order: Order, connections: Connections) -> None:
+    def __init__(self, problem: Problem, connections: Connections, order: Order) -> None:
         self.order = order
         self._problem = problem
         self._connections = connections

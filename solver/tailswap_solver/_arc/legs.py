@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from tailswap_solver._arc.matrix import Ints
 from tailswap_solver._problem import (
+    Airport,
     AirportClosed,
     FerryRoute,
     Flight,
@@ -59,7 +60,7 @@ def most_copies(problem: Problem, interval: int) -> int:
 
 def make_legs(problem: Problem, interval: int) -> list[Leg]:
     """Flights, ferries on offer and partners' legs. Some may have no copies."""
-    hours = _OpeningHours(problem)
+    airports = {airport.code: airport for airport in problem.airports}
     held: defaultdict[str, int] = defaultdict(int)
     for event in problem.disruptions:
         if isinstance(event, FlightDelayed):
@@ -71,7 +72,8 @@ def make_legs(problem: Problem, interval: int) -> list[Leg]:
         block = record.block_minutes
         keep = times >= 0
         if not (isinstance(record, PartnerLeg) and record.mode == "truck"):
-            keep &= hours.open(record.origin, times) & hours.open(record.destination, times + block)
+            keep &= ~_is_closed(problem, airports[record.origin], times)
+            keep &= ~_is_closed(problem, airports[record.destination], times + block)
         return Leg(record, record.origin, record.destination, block, times[keep])
 
     horizon = range(0, minute(problem, problem.last_departure) + 1, interval)
@@ -102,31 +104,21 @@ def _departures(problem: Problem, flight: Flight, held: int, interval: int) -> s
     return {time for time in times if first <= time <= last}
 
 
-class _OpeningHours:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._airports = {airport.code: airport for airport in problem.airports}
-        self._closures: defaultdict[str, list[tuple[int, int]]] = defaultdict(list)
-        for event in problem.disruptions:
-            if isinstance(event, AirportClosed):
-                span = minute(problem, event.start), minute(problem, event.end)
-                self._closures[event.airport].append(span)
-
-    def open(self, code: str, times: Ints) -> NDArray[np.bool_]:
-        closed = np.zeros(len(times), np.bool_)
-        for start, end in self._closures[code]:
-            closed |= (start <= times) & (times < end)
-        airport = self._airports[code]
-        if airport.curfews and airport.timezone:
-            zone = ZoneInfo(airport.timezone)
-            local = ((self._problem.now + t * MINUTE).astimezone(zone) for t in times.tolist())
-            wall = np.array([100 * time.hour + time.minute for time in local], np.int64)
-            for curfew in airport.curfews:
-                start, end = (int(text.replace(":", "")) for text in (curfew.start, curfew.end))
-                begun = wall >= start
-                unfinished = wall < end
-                closed |= begun & unfinished if start < end else begun | unfinished
-        return ~closed
+def _is_closed(problem: Problem, airport: Airport, times: Ints) -> NDArray[np.bool_]:
+    closed = np.zeros(len(times), np.bool_)
+    for event in problem.disruptions:
+        if isinstance(event, AirportClosed) and event.airport == airport.code:
+            closed |= (minute(problem, event.start) <= times) & (times < minute(problem, event.end))
+    if airport.curfews and airport.timezone:
+        zone = ZoneInfo(airport.timezone)
+        local = ((problem.now + t * MINUTE).astimezone(zone) for t in times.tolist())
+        wall = np.array([100 * time.hour + time.minute for time in local], np.int64)
+        for curfew in airport.curfews:
+            start, end = (int(text.replace(":", "")) for text in (curfew.start, curfew.end))
+            begun = wall >= start
+            unfinished = wall < end
+            closed |= begun & unfinished if start < end else begun | unfinished
+    return closed
 
 
 def by_origin(legs: Iterable[Leg]) -> defaultdict[str, list[Leg]]:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import TypeVar
@@ -10,11 +11,11 @@ from typing import TypeVar
 from tailswap_solver._arc.aircraft import AircraftFlow, add_end_positions, add_successions
 from tailswap_solver._arc.cargo import CargoFlow, Connections
 from tailswap_solver._arc.flights import FlightRows
-from tailswap_solver._arc.legs import MINUTE, Leg, make_legs, most_copies
+from tailswap_solver._arc.legs import MINUTE, make_legs, most_copies
 from tailswap_solver._arc.matrix import Floats, Matrix, Programme
 from tailswap_solver._errors import UnsupportedError
 from tailswap_solver._plan import Plan, PlannedFerry, PlannedFlight
-from tailswap_solver._problem import Aircraft, Flight, Order, Problem
+from tailswap_solver._problem import Flight, Problem
 
 T = TypeVar("T")
 Flow = TypeVar("Flow", AircraftFlow, CargoFlow)
@@ -39,15 +40,8 @@ class ArcModel:
         self._columns = most_copies(problem, interval)
         self._require_room(self._columns)
         self._legs = legs = make_legs(problem, interval)
-        fleets = {fleet.type: fleet for fleet in problem.fleets}
-        connections = Connections(problem, legs)
-
-        def fly(plane: Aircraft) -> AircraftFlow:
-            return AircraftFlow(problem, plane, fleets[plane.type], legs)
-
-        def ship(order: Order) -> CargoFlow:
-            return CargoFlow(problem, order, connections)
-
+        fly = partial(AircraftFlow, problem, legs)
+        ship = partial(CargoFlow, problem, Connections(problem, legs))
         # Finding every flow of a large network takes long; a sample shows a hopeless case at once.
         self._sample(problem.aircraft, fly)
         self._sample(problem.orders, ship)
@@ -104,28 +98,16 @@ class ArcModel:
         ferries = []
         for flow in self._aircraft:
             for leg, time in flow.flights(solution):
+                departure = self._problem.now + time * MINUTE
+                arrival = departure + leg.block * MINUTE
+                flown = {"aircraft": flow.plane.id, "departure": departure, "arrival": arrival}
                 if isinstance(leg.record, Flight):
-                    flights[leg.record.id] = self._flown(leg.record, flow.plane.id, time)
+                    flights[leg.record.id] = PlannedFlight(id=leg.record.id, **flown)
                 else:
-                    ferries.append(self._ferry(next(names), leg, flow.plane.id, time))
+                    ends = {"origin": leg.origin, "destination": leg.destination}
+                    ferries.append(PlannedFerry(id=next(names), **ends, **flown))
         orders = tuple(cargo.planned(solution) for cargo in self._cargo)
         return Plan(flights=tuple(flights.values()), orders=orders, ferries=tuple(ferries))
-
-    def _flown(self, flight: Flight, tail: str, time: int) -> PlannedFlight:
-        departure = self._problem.now + time * MINUTE
-        arrival = departure + flight.block_minutes * MINUTE
-        return PlannedFlight(id=flight.id, aircraft=tail, departure=departure, arrival=arrival)
-
-    def _ferry(self, name: str, leg: Leg, tail: str, time: int) -> PlannedFerry:
-        departure = self._problem.now + time * MINUTE
-        return PlannedFerry(
-            id=name,
-            origin=leg.origin,
-            destination=leg.destination,
-            aircraft=tail,
-            departure=departure,
-            arrival=departure + leg.block * MINUTE,
-        )
 
 
 def _memory_allowed() -> int:

@@ -1,6 +1,6 @@
 """Lists the rules that a plan breaks, and prices it. Shares no logic with any solving method."""
 
-from tailswap_solver._checker.cargo import check_cargo
+from tailswap_solver._checker.cargo import Cargo
 from tailswap_solver._checker.flights import check_flights
 from tailswap_solver._checker.rotations import build_rotations, check_rotations
 from tailswap_solver._checker.verdict import Findings, Verdict, Violation
@@ -19,7 +19,7 @@ def check(problem: Problem, plan: Plan) -> Verdict:
     movements = check_flights(problem, plan, findings)
     rotations = build_rotations(movements.values())
     check_rotations(problem, rotations, findings)
-    check_cargo(problem, plan, movements, rotations, findings)
+    Cargo(problem, movements, rotations, findings).check(plan)
     _check_claims(plan, findings)
     return findings.verdict()
 

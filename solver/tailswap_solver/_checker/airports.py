@@ -40,32 +40,16 @@ class OpeningHours:
                     findings.broken("curfew", leg, f"{verb} {code} at {wall} local time, {reason}")
 
 
-def check_rates(problem: Problem, movements: Collection[Movement], findings: Findings) -> None:
-    for limit in problem.disruptions:
-        if isinstance(limit, AirportRestricted):
-            leaving = [leg.departure for leg in movements if leg.origin == limit.airport]
-            landing = [leg.arrival for leg in movements if leg.destination == limit.airport]
-            _check_rate(limit, "departures", limit.departures, leaving, findings)
-            _check_rate(limit, "arrivals", limit.arrivals, landing, findings)
-
-
-def _check_rate(
-    limit: AirportRestricted,
-    noun: str,
-    allowed: int | None,
-    times: list[datetime],
-    findings: Findings,
-) -> None:
-    if allowed is None:
-        return
+def check_rates(limit: AirportRestricted, legs: Collection[Movement], findings: Findings) -> None:
     period = limit.period_minutes * MINUTE
-    counts = Counter(
-        at - (at - limit.start) % period for at in times if limit.start <= at < limit.end
-    )
-    for start, count in sorted(counts.items()):
-        if count > allowed:
-            message = (
-                f"has {count} {noun} in the {limit.period_minutes} minutes from {clock(start)}, "
-                f"over the limit of {allowed} ({limit.id})"
-            )
-            findings.broken("movement_rate", limit.airport, message)
+    leaving = [leg.departure for leg in legs if leg.origin == limit.airport]
+    landing = [leg.arrival for leg in legs if leg.destination == limit.airport]
+    ways = ("departures", limit.departures, leaving), ("arrivals", limit.arrivals, landing)
+    for noun, allowed, times in ways:
+        inside = (at for at in times if limit.start <= at < limit.end)
+        counts = Counter(at - (at - limit.start) % period for at in inside)
+        for start, count in sorted(counts.items()):
+            if allowed is not None and count > allowed:
+                span = f"the {limit.period_minutes} minutes from {clock(start)}"
+                message = f"has {count} {noun} in {span}, over the limit of {allowed} ({limit.id})"
+                findings.broken("movement_rate", limit.airport, message)

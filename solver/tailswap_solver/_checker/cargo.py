@@ -10,22 +10,7 @@ from tailswap_solver._plan import Itinerary, Plan, PlannedOrder
 from tailswap_solver._problem import Order, Problem
 
 
-def check_cargo(
-    problem: Problem,
-    plan: Plan,
-    flown: dict[str, Movement],
-    rotations: Rotations,
-    findings: Findings,
-) -> None:
-    rows = findings.listed_once(plan.orders, {order.id: 0 for order in problem.orders}, "order")
-    cargo = _Cargo(problem, flown, rotations, findings)
-    for order in problem.orders:
-        cargo.check_order(order, rows.get(order.id))
-    cargo.check_aircraft_loads()
-    cargo.check_partner_legs()
-
-
-class _Cargo:
+class Cargo:
     def __init__(
         self, problem: Problem, flown: dict[str, Movement], rotations: Rotations, findings: Findings
     ) -> None:
@@ -42,7 +27,15 @@ class _Cargo:
         self._transfer = problem.rules.transfer_minutes * MINUTE
         self._loads: defaultdict[str, int] = defaultdict(int)
 
-    def check_order(self, order: Order, row: PlannedOrder | None) -> None:
+    def check(self, plan: Plan) -> None:
+        orders = {order.id: order for order in self._problem.orders}
+        rows = self._findings.listed_once(plan.orders, orders, "order")
+        for order in self._problem.orders:
+            self._check_order(order, rows.get(order.id))
+        self._check_aircraft_loads()
+        self._check_partner_legs()
+
+    def _check_order(self, order: Order, row: PlannedOrder | None) -> None:
         carried = 0
         if row is not None:
             for itinerary in row.itineraries:
@@ -54,12 +47,9 @@ class _Cargo:
                     f"but {carried} travel and {row.cancelled_ulds} are cancelled"
                 )
                 self._findings.broken("uld_count", order.id, message)
-            if order.keep_together:
-                fates = {itinerary.flights for itinerary in row.itineraries if itinerary.ulds}
-                if len(fates) + bool(row.cancelled_ulds) > 1:
-                    self._findings.broken(
-                        "keep_together", order.id, "is split, but must stay whole"
-                    )
+            fates = {itinerary.flights for itinerary in row.itineraries if itinerary.ulds}
+            if order.keep_together and len(fates) + bool(row.cancelled_ulds) > 1:
+                self._findings.broken("keep_together", order.id, "is split, but must stay whole")
         if carried < order.ulds:
             price = own_or(order.cancel_cost, self._problem.costs.cargo_cancel)
             self._findings.charges["cargo_cancel"] += (order.ulds - carried) * price
@@ -133,7 +123,7 @@ class _Cargo:
             minutes = (leg.arrival - order.due_at) / MINUTE
             self._findings.charges["cargo_delay"] += ulds * minutes * rate / 60
 
-    def check_aircraft_loads(self) -> None:
+    def _check_aircraft_loads(self) -> None:
         capacities = {fleet.type: fleet.capacity for fleet in self._problem.fleets}
         for plane in self._problem.aircraft:
             capacity = capacities[plane.type]
@@ -146,7 +136,7 @@ class _Cargo:
                     message = f"carries {load} ULDs, but {plane.id} holds {capacity}"
                     self._findings.broken("capacity", leg.id, message)
 
-    def check_partner_legs(self) -> None:
+    def _check_partner_legs(self) -> None:
         hours = OpeningHours(self._problem)
         for leg in self._problem.partner_legs:
             load = self._loads[leg.id]

@@ -1,6 +1,5 @@
 """The rules and costs of single flights and ferries."""
 
-from collections import defaultdict
 from datetime import datetime
 
 from tailswap_solver._checker.airports import OpeningHours, check_rates
@@ -8,6 +7,7 @@ from tailswap_solver._checker.movement import MINUTE, Movement
 from tailswap_solver._checker.verdict import Findings, clock, own_or
 from tailswap_solver._plan import Plan, PlannedFerry
 from tailswap_solver._problem import (
+    AirportRestricted,
     Costs,
     FerryRoute,
     Flight,
@@ -38,7 +38,9 @@ def check_flights(problem: Problem, plan: Plan, findings: Findings) -> dict[str,
     hours = OpeningHours(problem)
     for leg in movements.values():
         hours.check(leg, findings)
-    check_rates(problem, movements.values(), findings)
+    for limit in problem.disruptions:
+        if isinstance(limit, AirportRestricted):
+            check_rates(limit, movements.values(), findings)
     return movements
 
 
@@ -135,7 +137,7 @@ def _check_ferries(problem: Problem, plan: Plan, findings: Findings) -> dict[str
     routes = {(route.origin, route.destination): route for route in problem.ferry_options()}
     taken = {flight.id for flight in problem.flights} | {leg.id for leg in problem.partner_legs}
     horizon = problem.last_departure
-    uses: defaultdict[tuple[str, str], int] = defaultdict(int)
+    used = set()
     movements = {}
     for ferry in plan.ferries:
         if ferry.id in taken:
@@ -143,19 +145,16 @@ def _check_ferries(problem: Problem, plan: Plan, findings: Findings) -> dict[str
             continue
         taken.add(ferry.id)
         ends = (ferry.origin, ferry.destination)
-        uses[ends] += 1
         movements[ferry.id] = leg = _ferry_movement(ferry, routes.get(ends))
         _check_arrival(leg, ferry.arrival, findings)
+        way = f"from {ferry.origin} to {ferry.destination}"
         if ends not in routes:
-            message = f"the problem offers no ferry from {ferry.origin} to {ferry.destination}"
-            findings.broken("ferry", ferry.id, message)
+            findings.broken("ferry", ferry.id, f"the problem offers no ferry {way}")
             continue
         findings.charges["ferry"] += routes[ends].cost
-        if uses[ends] > 1:
-            message = (
-                f"is a second ferry from {ferry.origin} to {ferry.destination}; one is allowed"
-            )
-            findings.broken("ferry", ferry.id, message)
+        if ends in used:
+            findings.broken("ferry", ferry.id, f"is a second ferry {way}; one is allowed")
+        used.add(ends)
         if not problem.now <= ferry.departure <= horizon:
             message = f"a ferry must leave from {clock(problem.now)} to {clock(horizon)}"
             findings.broken("departure_time", ferry.id, message)

@@ -2,8 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from itertools import pairwise
-from operator import attrgetter
 
 from tailswap_solver._checker.movement import Movement, Rotations
 from tailswap_solver._checker.verdict import Findings, clock
@@ -13,11 +11,11 @@ from tailswap_solver._problem import Aircraft, AircraftUnavailable, Maintenance,
 
 def build_rotations(movements: Iterable[Movement]) -> Rotations:
     rotations: Rotations = {}
-    for leg in sorted(movements, key=attrgetter("departure")):
-        rotations.setdefault(leg.aircraft, []).append(leg)
-    for legs in rotations.values():
-        for leg, onward in pairwise(legs):
-            leg.onward = onward
+    for leg in sorted(movements, key=lambda leg: leg.departure):
+        legs = rotations.setdefault(leg.aircraft, [])
+        if legs:
+            legs[-1].onward = leg
+        legs.append(leg)
     return rotations
 
 
@@ -84,13 +82,8 @@ def _attends(plane: Aircraft, legs: list[Movement], visit: Maintenance) -> bool:
 
 
 def _price_end_positions(problem: Problem, rotations: Rotations, findings: Findings) -> None:
-    parked = Counter(
-        (
-            plane.type,
-            rotations[plane.id][-1].destination if plane.id in rotations else plane.airport,
-        )
-        for plane in problem.aircraft
-    )
+    ends = {tail: legs[-1].destination for tail, legs in rotations.items()}
+    parked = Counter((plane.type, ends.get(plane.id, plane.airport)) for plane in problem.aircraft)
     for position in problem.end_positions:
         short = position.count - parked[position.type, position.airport]
         if short > 0:

@@ -95,54 +95,42 @@ def _grounding(problem: Problem, flights: list[Flight], rng: Random) -> Problem:
     """An aircraft is grounded for 48 hours, shortly before one of its earlier flights."""
     flight = rng.choice(flights[: len(flights) // 2 + 1])
     start = max(problem.now, flight.departure - 30 * _MINUTE)
-    event = AircraftUnavailable(
-        id=_new_id(problem), aircraft=flight.aircraft, start=start, end=start + 48 * _HOUR
-    )
-    return _add(problem, event)
+    end = start + 48 * _HOUR
+    return _add(problem, AircraftUnavailable, aircraft=flight.aircraft, start=start, end=end)
 
 
 def _closure(problem: Problem, flights: list[Flight], rng: Random) -> Problem:
     """A hub closes for four hours, around one of its arrivals."""
     flight = _into_hub(problem, flights, rng)
     start = max(problem.now, flight.arrival - rng.randrange(120, 240, 5) * _MINUTE)
-    event = AirportClosed(
-        id=_new_id(problem), airport=flight.destination, start=start, end=start + 4 * _HOUR
-    )
-    return _add(problem, event)
+    end = start + 4 * _HOUR
+    return _add(problem, AirportClosed, airport=flight.destination, start=start, end=end)
 
 
 def _restriction(problem: Problem, flights: list[Flight], rng: Random) -> Problem:
     """For three hours, a hub takes half as many arrivals as in its busiest half-hour."""
     flight = _into_hub(problem, flights, rng)
+    hub = flight.destination
     start = max(problem.now, flight.arrival - _HOUR)
     end = start + 3 * _HOUR
     periods = Counter(
         (other.arrival - start) // (30 * _MINUTE)
         for other in flights
-        if other.destination == flight.destination and start <= other.arrival < end
+        if other.destination == hub and start <= other.arrival < end
     )
     rate = max(1, max(periods.values(), default=0) // 2)
-    event = AirportRestricted(
-        id=_new_id(problem),
-        airport=flight.destination,
-        start=start,
-        end=end,
-        period_minutes=30,
-        arrivals=rate,
-        departures=rate,
-    )
-    return _add(problem, event)
+    rates = {"period_minutes": 30, "arrivals": rate, "departures": rate}
+    return _add(problem, AirportRestricted, airport=hub, start=start, end=end, **rates)
 
 
 def _delay(problem: Problem, flights: list[Flight], rng: Random) -> Problem:
     flight = rng.choice(flights)
     earliest = flight.departure + rng.randrange(20, 181) * _MINUTE
-    event = FlightDelayed(id=_new_id(problem), flight=flight.id, earliest_departure=earliest)
-    return _add(problem, event)
+    return _add(problem, FlightDelayed, flight=flight.id, earliest_departure=earliest)
 
 
 def _cancellation(problem: Problem, flights: list[Flight], rng: Random) -> Problem:
-    return _add(problem, FlightCancelled(id=_new_id(problem), flight=rng.choice(flights).id))
+    return _add(problem, FlightCancelled, flight=rng.choice(flights).id)
 
 
 def _into_hub(problem: Problem, flights: list[Flight], rng: Random) -> Flight:
@@ -151,12 +139,10 @@ def _into_hub(problem: Problem, flights: list[Flight], rng: Random) -> Flight:
     return rng.choice(inbound[: len(inbound) // 2 + 1])
 
 
-def _new_id(problem: Problem) -> str:
+def _add(problem: Problem, kind: Callable[..., Disruption], **fields: object) -> Problem:
     taken = {event.id for event in problem.disruptions}
-    return next(name for number in count(1) if (name := f"D{number}") not in taken)
-
-
-def _add(problem: Problem, event: Disruption) -> Problem:
+    name = next(name for number in count(1) if (name := f"D{number}") not in taken)
+    event = kind(id=name, **fields)
     return problem.model_copy(update={"disruptions": (*problem.disruptions, event)})
 
 
