@@ -78,16 +78,10 @@ class Access:
         return name == "localhost" or name in self._hosts or _address(name) is not None
 
     def _is_signed_in(self, request: web.Request) -> bool:
-        cookie = _encoded(request.cookies.get(_COOKIE, ""))
-        return (
-            not self._token
-            or self._has_token(request)
-            or hmac.compare_digest(cookie, self._session.encode())
-        )
-
-    def _has_token(self, request: web.Request) -> bool:
         scheme, _, given = request.headers.get("Authorization", "").partition(" ")
-        return scheme.lower() == "bearer" and self._is_token(given)
+        has_token = scheme.lower() == "bearer" and self._is_token(given)
+        cookie = _encoded(request.cookies.get(_COOKIE, ""))
+        return not self._token or has_token or hmac.compare_digest(cookie, self._session.encode())
 
     def _is_token(self, given: object) -> bool:
         return isinstance(given, str) and hmac.compare_digest(_encoded(given.strip()), self._token)

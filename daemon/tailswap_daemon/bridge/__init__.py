@@ -1,6 +1,7 @@
 """Carries events and movement messages into the input topic, and proposals out to MQTT."""
 
 import asyncio
+from functools import partial
 
 from prometheus_client import CollectorRegistry
 
@@ -19,11 +20,9 @@ async def run_bridge(settings: Settings, registry: CollectorRegistry) -> None:
         inlet = Inlet(settings, publisher, links)
         tasks.create_task(inlet.open())
         if settings.mqtt and (settings.mqtt_topics or settings.mqtt_message_topics):
-            tasks.create_task(links.keep("mqtt", lambda up: from_mqtt(settings, inlet, up)))
+            tasks.create_task(links.keep("mqtt", partial(from_mqtt, settings, inlet)))
         if settings.message_topic:
-            tasks.create_task(
-                links.keep("messages", lambda up: from_message_topic(settings, inlet, up))
-            )
+            tasks.create_task(links.keep("messages", partial(from_message_topic, settings, inlet)))
         if settings.mqtt_proposals:
             mirror = Mirror(settings)
             tasks.create_task(links.keep("plans", mirror.follow))

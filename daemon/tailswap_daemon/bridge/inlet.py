@@ -8,7 +8,7 @@ from typing import NamedTuple
 import orjson
 from aiokafka.errors import MessageSizeTooLargeError, RecordListTooLargeError
 
-from tailswap_daemon.bridge.links import Links, Up
+from tailswap_daemon.bridge.links import Links
 from tailswap_daemon.events import MAX_EVENT_BYTES
 from tailswap_daemon.intake.messages import message_events
 from tailswap_daemon.service.errors import TransportError
@@ -37,23 +37,13 @@ class Inlet:
 
     async def open(self) -> None:
         """Try Kafka now, so that a wrong address or password shows before the first event."""
-
-        async def make_topic(up: Up) -> None:
-            await create_topics(self._settings, ("events",))
-            up()
-
-        await self._links.keep("input", make_topic)
+        await self._links.retry("input", lambda: create_topics(self._settings, ("events",)))
 
     async def put(self, batch: Sequence[Received]) -> None:
         """Return once Kafka has all of it, however long that takes."""
         records = await asyncio.to_thread(lambda: [r for one in batch for r in self._records(one)])
-
-        async def send(up: Up) -> None:
-            await self._send(records)
-            up()
-
         if records:
-            await self._links.keep("input", send)
+            await self._links.retry("input", lambda: self._send(records))
 
     def _records(self, received: Received) -> Iterator[_Record]:
         if len(received.payload) > MAX_EVENT_BYTES:

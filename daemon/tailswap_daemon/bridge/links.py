@@ -29,13 +29,14 @@ class Links:
         )
         self._connected: set[str] = set()
 
-    async def keep(self, link: str, work: Callable[[Up], Awaitable[None]]) -> None:
+    async def keep(self, link: str, work: Callable[[Up], Awaitable[object]]) -> None:
         """Run `work` again after each failure, until it ends well."""
         self._up.labels(link)
         backoff = Backoff()
         while True:
             try:
-                return await work(lambda: self._mark_up(link))
+                await work(lambda: self._mark_up(link))
+                return
             except (MqttError, TailswapError) as error:
                 logs.warning("bridge link is down", link=link, reason=logs.describe(error))
             except Exception:
@@ -46,6 +47,11 @@ class Links:
             if (task := asyncio.current_task()) and task.cancelling():
                 raise asyncio.CancelledError
             await backoff.wait()
+
+    async def retry(self, link: str, job: Callable[[], Awaitable[object]]) -> None:
+        """For a job that ends: the link is up once it is done."""
+        await self.keep(link, lambda _: job())
+        self._mark_up(link)
 
     def _mark_up(self, link: str) -> None:
         if link not in self._connected:

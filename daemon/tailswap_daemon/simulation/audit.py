@@ -117,7 +117,7 @@ class Audit:
             orders.append(order.model_copy(update={"deadline": None}) if slow else order)
             found.ulds += order.ulds
             found.delivered += order.ulds - left
-        flown = Plan(flights=tuple(self._logbook.planned_flights()), orders=tuple(rows))
+        flown = Plan(flights=tuple(map(self._logbook.planned, problem.flights)), orders=tuple(rows))
         verdict = check(problem.model_copy(update={"orders": tuple(orders)}), flown)
         found.faults += (f"what was flown breaks a rule: {each}" for each in verdict.violations)
         found.flights = len(problem.flights)

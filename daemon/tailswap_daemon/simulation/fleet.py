@@ -13,6 +13,7 @@ from tailswap_daemon.simulation.airspace import Airspace
 from tailswap_daemon.simulation.incidents import block_change
 from tailswap_daemon.simulation.scenario import MINUTE, Scenario
 from tailswap_solver import Flight, Plan, Problem
+from tailswap_solver.internal.rules import NEVER
 
 Report = tuple[str, dict[str, Any]]
 
@@ -57,7 +58,7 @@ class SimulatedFleet:
     def end_positions(self) -> dict[str, str]:
         """Where the plan in force leaves each tail, passing over flights that it cannot reach."""
         places = {name: tail.airport for name, tail in self._tails.items()}
-        for each in self._due(None):
+        for each in self._due(NEVER):
             if places[each.tail] == each.flight.origin:
                 places[each.tail] = each.flight.destination
         return places
@@ -87,21 +88,13 @@ class SimulatedFleet:
             flight = each.flight
             arrival = now + (flight.arrival - flight.departure)
             if self._is_ready(each, now) and self._airspace.allows(flight, each.tail, now, arrival):
-                self._take_off(each, now, arrival)
-                yield (
-                    "flight.departed",
-                    {"flight": flight.id, "at": iso(now), "aircraft": each.tail},
-                )
+                yield self._take_off(each, now, arrival)
         for name in [name for name, each in self._waiting.items() if each.lapses <= now]:
             self._finish(name)
 
-    def _due(self, now: datetime | None) -> list[_Waiting]:
-        due = [
-            (each.departure, name)
-            for name, each in self._waiting.items()
-            if each.departure and (now is None or each.departure <= now)
-        ]
-        return [self._waiting[name] for _, name in sorted(due)]
+    def _due(self, now: datetime) -> list[_Waiting]:
+        due = [each for each in self._waiting.values() if each.departure and each.departure <= now]
+        return sorted(due, key=lambda each: (each.departure, each.flight.id))
 
     def _is_ready(self, each: _Waiting, now: datetime) -> bool:
         tail = self._tails[each.tail]
@@ -110,7 +103,7 @@ class SimulatedFleet:
         turned = tail.lands is None or tail.lands + turn <= now
         return tail.airport == flight.origin and tail.available_at <= now and turned
 
-    def _take_off(self, each: _Waiting, now: datetime, expected: datetime) -> None:
+    def _take_off(self, each: _Waiting, now: datetime, expected: datetime) -> Report:
         flight = each.flight
         tail = self._tails[each.tail]
         arrival = expected + block_change(self._scenario, flight) * MINUTE
@@ -125,6 +118,7 @@ class SimulatedFleet:
         tail.airport = flight.destination
         tail.lands = arrival
         self._finish(flight.id)
+        return "flight.departed", {"flight": flight.id, "at": iso(now), "aircraft": each.tail}
 
     def _finish(self, name: str) -> None:
         del self._waiting[name]

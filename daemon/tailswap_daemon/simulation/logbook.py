@@ -74,14 +74,10 @@ class Logbook:
             }
         )
 
-    def planned_flights(self) -> Iterator[PlannedFlight]:
-        for name in self.flights:
-            leg = self.flown.get(name)
-            yield (
-                PlannedFlight(id=name, **vars(leg))
-                if leg
-                else PlannedFlight(id=name, cancelled=True)
-            )
+    def planned(self, flight: Flight) -> PlannedFlight:
+        if leg := self.flown.get(flight.id):
+            return PlannedFlight(id=flight.id, **vars(leg))
+        return PlannedFlight(id=flight.id, cancelled=True)
 
     def ran_over(self, names: Iterable[str]) -> bool:
         """Whether any of these flights took longer than its block time."""

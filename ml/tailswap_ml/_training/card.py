@@ -103,9 +103,9 @@ def verdict(timings: Sequence[Timed]) -> str:
     missed = sum(not guided.reached(plain.cost) for plain, guided in pairs)
     proof = f", and a proof in {to_proof:.2f} of it" if to_proof else ""
     text = f"ml-crg reached crg's cost in {to_cost:.2f} of crg's time{proof} (geometric means)."
-    return text + f" On {missed} it did not reach that cost, which counts as the limit." * (
-        missed > 0
-    )
+    if missed:
+        text += f" On {missed} it did not reach that cost, which counts as the limit."
+    return text
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

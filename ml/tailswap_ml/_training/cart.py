@@ -93,11 +93,9 @@ class _Grown:
             score = round(float(self._weights[number, 1] / self._weights[number].sum()), 4)
             if self._kept[number, penalty]:
                 feature = names[grown.feature[number]]
-                threshold = grown.threshold[number]
+                threshold = float(grown.threshold[number])
                 split = {"left": len(order), "right": len(order) + 1}
-                nodes.append(
-                    Node(score=score, feature=feature, threshold=float(threshold), **split)
-                )
+                nodes.append(Node(score=score, feature=feature, threshold=threshold, **split))
                 order += [self._left[number], self._right[number]]
             else:
                 nodes.append(Node(score=score))
