@@ -23,6 +23,7 @@ COSTS = {
     "cargo_delay_per_hour": 2.4,
 }
 _FLEETS = ("B752", "B733")
+_BLOCK = 32  # bytes: more than any record makes choices
 
 
 def at(minutes):
@@ -105,8 +106,8 @@ def as_scheduled(problem, *, delay=(), swap=(), cancel=(), route=(), **more):
 def tiny_problems():
     """Up to 3 aircraft, 6 flights and 4 orders, with times so short that every minute can be tried.
 
-    Few have locks that no plan can meet. Each record is drawn whole, and the first of any choices
-    is the plainest, so a failure shrinks by dropping records and optional fields.
+    Few have locks that no plan can meet. Each table is drawn as a list, so a failure shrinks by
+    dropping records, and then their optional fields.
     """
     # Hypothesis follows each new example with six near copies, which would leave a short run few
     # different schedules. It makes no such copies from inside a unique list.
@@ -116,16 +117,32 @@ def tiny_problems():
 
 @st.composite
 def _drawn_problems(draw):
-    return _problem(_Drawn(draw))
+    return _problem(lambda fewest, most: draw(_blocks(fewest, most)))
+
+
+@cache
+def _blocks(fewest, most):
+    return st.lists(st.binary(min_size=_BLOCK, max_size=_BLOCK), min_size=fewest, max_size=most)
 
 
 def tiny_problem(seed):
     """The same kind of problem for the fuzzer, which runs without Hypothesis."""
-    return _problem(_Seeded(seed))
+    random = Random(seed)
+
+    def blocks(fewest, most):
+        return [random.randbytes(_BLOCK) for _ in range(random.randint(fewest, most))]
+
+    return _problem(blocks)
 
 
 class _Choices:
-    """A subclass gives `pick(options)` and `several(fewest, most, make)`."""
+    """A record's choices, a byte each, with 0 the plainest. A draw for each would be slow."""
+
+    def __init__(self, block):
+        self._bytes = iter(block)
+
+    def pick(self, options):
+        return options[next(self._bytes) * len(options) // 256]
 
     def integer(self, low, high):
         return self.pick(sorted(range(low, high + 1), key=abs))
@@ -138,36 +155,9 @@ class _Choices:
         return {name: make() for name, make in makers.items() if self.chance(percent)}
 
 
-class _Drawn(_Choices):
-    def __init__(self, draw):
-        self._draw = draw
-
-    def pick(self, options):
-        # Even a single option takes a draw, so that dropping a record shifts no later draw.
-        return options[self._draw(_indices(max(2, len(options)))) % len(options)]
-
-    def several(self, fewest, most, make):
-        item = st.none().map(lambda _: make())
-        return self._draw(st.lists(item, min_size=fewest, max_size=most))
-
-
-@cache
-def _indices(count):
-    return st.sampled_from(range(count))
-
-
-class _Seeded(_Choices):
-    def __init__(self, seed):
-        self._random = Random(seed)
-
-    def pick(self, options):
-        return self._random.choice(options)
-
-    def several(self, fewest, most, make):
-        return [make() for _ in range(self.integer(fewest, most))]
-
-
-def _problem(choose):
+def _problem(blocks):
+    """`blocks(fewest, most)` gives a list of blocks of bytes, and each block becomes a record."""
+    choose = _Choices(b"".join(blocks(2, 2)))
     codes = ["HUB", "AAA", "BBB", "CCC"][: choose.integer(2, 4)]
     data = {
         "now": at(0),
@@ -181,10 +171,10 @@ def _problem(choose):
     }
 
     def table(letter, fewest, most, make):
-        return _numbered(letter, choose.several(fewest, most, lambda: make(choose, data)))
+        return _numbered(letter, [make(_Choices(each), data) for each in blocks(fewest, most)])
 
     data["aircraft"] = table("T", 1, 3, _aircraft)
-    data["flights"] = _flights(choose, data)
+    data["flights"] = _flights(blocks(1, 6), data)
     data["partner_legs"] = table("P", 0, 3, _partner_leg)
     data["orders"] = table("O", 1, 4, _order) if choose.chance(85) else []
     data["disruptions"] = table("D", 1, 2, _disruption) if choose.chance(70) else []
@@ -258,12 +248,12 @@ def _aircraft(choose, data):
     return row | choose.some(30, arrives_at=lambda: at(choose.integer(-8, 10)))
 
 
-def _flights(choose, data):
+def _flights(blocks, data):
     """A tail's flights mostly follow on, though some overlap or start from the wrong airport."""
     places = {row["id"]: row["airport"] for row in data["aircraft"]}
     landings = {}
 
-    def next_flight():
+    def next_flight(choose):
         tail = _any(choose, data, "aircraft")
         origin = _any_airport(choose, data) if choose.chance(15) else places[tail]
         places[tail] = _any_airport(choose, data, but=origin)
@@ -275,7 +265,7 @@ def _flights(choose, data):
         row = flight(None, origin, places[tail], time, tail, block)
         return row | _flight_options(choose, data, row["departure"])
 
-    return _numbered("F", choose.several(1, 6, next_flight))
+    return _numbered("F", [next_flight(_Choices(each)) for each in blocks])
 
 
 def _flight_options(choose, data, departure):

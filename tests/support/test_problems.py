@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from hypothesis import given
+from hypothesis import find, given, settings
 from pydantic import BaseModel
 
 from tailswap_solver import Problem
@@ -41,3 +41,12 @@ def test_a_short_run_uses_every_field_and_repeats_few_schedules():
     unused = set(declared(Problem)) - set(used(tuple(problems)))
     assert {name for _, name in unused} <= {"version", "type"}  # each has only one value
     assert len({problem.flights for problem in problems}) > 0.9 * len(problems)
+
+
+def test_a_failure_shrinks_to_what_causes_it():
+    def has_a_whole_order(problem):
+        return any(order.keep_together for order in problem.orders)
+
+    least = find(tiny_problems(), has_a_whole_order, settings=settings())
+    assert (len(least.aircraft), len(least.flights), len(least.orders)) == (1, 1, 1)
+    assert not (least.disruptions or least.partner_legs or least.maintenance)
