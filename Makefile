@@ -4,6 +4,9 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --dist loadfile --no-loadscope-reorder
 TOGETHER := --no-print-directory --jobs 3
 
+# The tests start many interpreters, each of which would otherwise compile the sources again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo check test lint install tools
 
 demo: install
