@@ -92,6 +92,6 @@ def test_the_daemon_restores_over_sasl_and_tls_and_logs_no_secret(
     config.write_text("".join(f'{name} = "{value}"\n' for name, value in settings.items()))
     words = ["serve", "--config", config, "--http", "127.0.0.1:0", "--log-level", "debug"]
     with Command(tmp_path, words, '"restored"') as daemon:
-        wait_for(lambda: 'is up", "link": "mqtt"' in daemon.log.read_text(), "the bridge")
+        wait_for(lambda: 'is up","link":"mqtt"' in daemon.log.read_text(), "the bridge")
         daemon.stop()
     assert security.password not in daemon.log.read_text()
