@@ -10,7 +10,7 @@ RUN python -m venv /opt/tailswap && /opt/tailswap/bin/pip install --no-cache-dir
 
 # numba keys its cache by processor, and the image must run on any.
 ENV NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/opt/tailswap/kernels
-RUN /opt/tailswap/bin/python -c "from tailswap_solver._solve import compile_kernels; compile_kernels()" \
+RUN /opt/tailswap/bin/python -c "from tailswap_solver.internal import compile_kernels; compile_kernels()" \
     && chmod -R a+rX /opt/tailswap/kernels
 
 FROM python:3.11-slim

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from tailswap_ml._features import CONNECTION_FEATURES, Examples
-from tailswap_solver._crg.focus import newly_short
-from tailswap_solver._crg.network import Array, Network, ranges
-from tailswap_solver._crg.paths import Paths
+from tailswap_ml._features import CONNECTION_FEATURES, Array, Examples
+from tailswap_solver.internal import guidance
+from tailswap_solver.internal.guidance import AIRCRAFT, Network, Paths, newly_short, ranges
 
 # Making a connection with more minutes to spare short would take a delay that seldom pays.
 _MOST_SPARE_MINUTES = 300
@@ -61,7 +60,7 @@ class Connections:
     def _spare_minutes(self, paths: Paths, amounts: Array) -> Array:
         legs = self._network.legs
         visits = paths.visits
-        strings = amounts * (paths.heads["owner"] < len(self._network.aircraft))
+        strings = amounts * (paths.heads["family"] == AIRCRAFT)
         shares = np.repeat(strings, paths.heads["size"])
         delays = visits["time"] - legs["departure"][visits["leg"]]
         flown = np.bincount(visits["leg"], shares, len(legs))
@@ -71,10 +70,7 @@ class Connections:
         return spare
 
     def _ulds_left(self, paths: Paths, amounts: Array) -> Array:
-        fleet_size = len(self._network.aircraft)
-        orders = self._network.orders
-        carried = np.bincount(paths.heads["owner"], amounts, fleet_size + len(orders))[fleet_size:]
-        left = np.maximum(orders["ulds"] - carried, 0)
+        left = np.maximum(guidance.ulds_left(self._network, paths, amounts), 0)
         return np.bincount(self._used, left[self._users], len(self.keys))
 
 

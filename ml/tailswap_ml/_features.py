@@ -4,12 +4,12 @@ A model file names its features. One whose meaning changes needs a new name.
 """
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tailswap_solver._crg.network import Array
-
+Array = NDArray[Any]
 Part = Literal["connections", "aircraft"]
 
 CONNECTION_FEATURES = ("h1_min", "h1_sd", "h2_min", "h2_max", "h2_mean", "h2_sd")

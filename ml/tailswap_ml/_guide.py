@@ -1,12 +1,11 @@
 """The solver's guide: it answers from a model, and keeps what a later model can learn from."""
 
+from tailswap_ml._aircraft import aircraft_features, touched
 from tailswap_ml._connections import Connections
-from tailswap_ml._features import Examples, Part
+from tailswap_ml._features import Array, Examples, Part
 from tailswap_ml._model import Model
 from tailswap_ml._tree import EVEN
-from tailswap_solver._crg.network import Array, Network
-from tailswap_solver._crg.paths import Paths, Recovery
-from tailswap_solver._crg.trouble import aircraft_features, most_involved, touched, worth_a_part
+from tailswap_solver.internal.guidance import Network, Paths, Recovery, Trouble, worth_a_part
 
 
 class LearnedGuide:
@@ -24,8 +23,9 @@ class LearnedGuide:
         self._first = first
         if self._model.aircraft is None or not worth_a_part(network, first):
             return None
-        features = aircraft_features(network, first)
-        return most_involved(self._model.aircraft.scores(features), features)
+        trouble = Trouble(network, first)
+        features = aircraft_features(network, trouble)
+        return trouble.most_involved(self._model.aircraft.scores(features))
 
     def short_connections(self, paths: Paths, amounts: Array) -> Array | None:
         tree = self._model.connections
@@ -43,11 +43,10 @@ class LearnedGuide:
         if self._recording:
             network = self._network
             first = self._first
+            features = aircraft_features(network, Trouble(network, first))
             self.examples = {
                 "connections": self._observe(best.paths, best.amounts).examples(),
-                "aircraft": Examples(
-                    aircraft_features(network, first), touched(network, first, best)
-                ),
+                "aircraft": Examples(features, touched(network, first, best)),
             }
 
     def _observe(self, paths: Paths, amounts: Array) -> Connections:

@@ -6,8 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from tailswap_ml._features import Examples
-from tailswap_solver._crg.network import Array
+from tailswap_ml._features import Array, Examples
 from tailswap_solver.internal import Amount, Count, Name, Record
 
 MAX_NODES = 2047

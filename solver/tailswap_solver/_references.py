@@ -1,15 +1,10 @@
 """Faults that show only across a problem's records: repeated ids, unknown names, the horizon."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from datetime import timedelta
-from typing import TYPE_CHECKING
+from typing import Any
 
 from tailswap_solver._errors import Fault, did_you_mean, quote
-
-if TYPE_CHECKING:
-    from tailswap_solver._problem import Problem
 
 MAX_HORIZON = timedelta(days=31)
 
@@ -43,7 +38,8 @@ REFERENCES: dict[str, dict[str, str]] = {
 }
 
 
-def reference_faults(problem: Problem) -> Iterator[Fault]:
+def reference_faults(problem: Any) -> Iterator[Fault]:
+    """`problem` is a `Problem` that is being built."""
     names = {
         table: [_key(table, record) for record in getattr(problem, table)] for table in REFERENCES
     }
@@ -79,9 +75,7 @@ def _key(table: str, record: object) -> str:
     return "-".join(getattr(record, field) for field in KEYS.get(table, ("id",)))
 
 
-def _unknown(
-    problem: Problem, known: dict[str, set[str]]
-) -> Iterator[tuple[str, int, str, str, str]]:
+def _unknown(problem: Any, known: dict[str, set[str]]) -> Iterator[tuple[str, int, str, str, str]]:
     for table, fields in REFERENCES.items():
         for index, record in enumerate(getattr(problem, table)):
             for field, target in fields.items():

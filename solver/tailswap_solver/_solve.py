@@ -12,7 +12,7 @@ from tailswap_solver._problem import Problem
 from tailswap_solver._result import Progress, Result, WarmStart
 
 if TYPE_CHECKING:
-    from tailswap_solver._crg.guide import Guide
+    from tailswap_solver._crg.colgen.guide import Guide
 
 METHODS = ("crg", "heur-crg", "sequential", "arc")
 
@@ -53,11 +53,13 @@ def solve(
         raise InputError(f"time_limit: {time_limit} is not allowed. Use 0 or more seconds")
     if not 0 <= gap <= 1:
         raise InputError(f"gap: {gap} is not a fraction. Use 0.01 for 1%")
+    compile_kernels()
     if method == "arc":
         from tailswap_solver._arc import solve_arc
 
         return solve_arc(
             problem,
+            do_nothing,
             time_limit=time_limit,
             gap=gap,
             copy_minutes=copy_minutes,
@@ -66,14 +68,13 @@ def solve(
             should_stop=should_stop,
         )
 
-    from tailswap_solver._crg.run import Options, Run
-    from tailswap_solver._crg.warm import Memory
+    from tailswap_solver._crg.baselines import HeuristicRun, SequentialRun
+    from tailswap_solver._crg.solve import Options, Run
+    from tailswap_solver._crg.warm.carryover import Memory
 
-    compile_kernels()
     # The other methods are opponents in comparisons, so an integrated solve must not help them.
     integrated = method == "crg"
     options = Options(
-        method=method,
         time_limit=time_limit,
         gap=gap,
         threads=threads,
@@ -84,7 +85,8 @@ def solve(
         should_stop=should_stop,
         guide=guide if integrated else None,
     )
-    return Run(problem, options).solve()
+    runs = {run.name: run for run in (Run, HeuristicRun, SequentialRun)}
+    return runs[method](problem, options).solve()
 
 
 def do_nothing(problem: Problem) -> Plan | None:
@@ -93,10 +95,10 @@ def do_nothing(problem: Problem) -> Plan | None:
     Cargo that loses its connection or its room is offloaded. None if this would cancel a flight
     that is locked to fly.
     """
-    from tailswap_solver._crg.decoding import Decoder
-    from tailswap_solver._crg.encoding import Encoding
-    from tailswap_solver._crg.intentions import intention_in_force
-    from tailswap_solver._crg.repair import repair
+    from tailswap_solver._crg.heuristics.intentions import intention_in_force
+    from tailswap_solver._crg.heuristics.repair import repair
+    from tailswap_solver._crg.model.decoding import Decoder
+    from tailswap_solver._crg.model.encoding import Encoding
     from tailswap_solver._crg.reporting import Reporter
 
     began = time.perf_counter()
@@ -112,12 +114,12 @@ def do_nothing(problem: Problem) -> Plan | None:
 @cache
 def compile_kernels() -> None:
     """Compile the hot loops, or load them from numba's cache, by solving a small problem."""
-    from tailswap_solver._crg.run import Options, Run
-    from tailswap_solver._crg.warm import Memory
+    from tailswap_solver._crg.solve import Options, Run
+    from tailswap_solver._crg.warm.carryover import Memory
     from tailswap_solver._generator import disrupt, generate_problem
 
     problem = disrupt(generate_problem(seed=1, flights=12, aircraft=4, orders=16), seed=1)
-    for ascent_from in (0, 100):
-        result = Run(problem, Options(method="crg", threads=0, ascent_from=ascent_from)).solve()
-    solve_again = Options(method="crg", threads=0, memory=cast(Memory, result.warm_start))
+    for pdhg_from in (0, 100):
+        result = Run(problem, Options(threads=0, pdhg_from=pdhg_from)).solve()
+    solve_again = Options(threads=0, memory=cast(Memory, result.warm_start))
     Run(problem, solve_again).solve()

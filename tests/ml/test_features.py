@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
+from tailswap_ml._aircraft import aircraft_features, touched
 from tailswap_ml._connections import Connections
 from tailswap_ml._features import AIRCRAFT_FEATURES
-from tailswap_solver._crg.encoding import Encoding
-from tailswap_solver._crg.network import NONE
-from tailswap_solver._crg.paths import paths_from, recovery_of, with_costs
-from tailswap_solver._crg.trouble import aircraft_features, touched
+from tailswap_solver._crg.columns.families import recovery_of, with_costs
+from tailswap_solver._crg.compiled.arrays import NONE
+from tailswap_solver._crg.heuristics.trouble import Trouble
+from tailswap_solver._crg.model.encoding import Encoding
+from tailswap_solver._crg.model.paths import AIRCRAFT, CARGO, join, no_paths, paths_from
 from tests.support.problems import aircraft, flight, order, problem
 
 
@@ -28,8 +30,9 @@ def through_the_hub():
 def iteration(delay, ulds):
     """T1 flies F1 so late, then F2, with so many of O1's ULDs staying aboard."""
     visits = [(0, 60 + delay, NONE), (2, 210, 0)]
-    owners, amounts = ([0, 2], [1, ulds]) if ulds else ([0], [1])
-    return paths_from(owners, [visits] * len(owners)), np.array(amounts, float)
+    amounts = {AIRCRAFT: 1.0, CARGO: ulds} if ulds else {AIRCRAFT: 1.0}
+    paths = join(paths_from(family, [0], [visits]) for family in amounts)
+    return paths, np.array(list(amounts.values()))
 
 
 def test_the_papers_features_are_collected_only_until_a_connection_turns_short():
@@ -57,9 +60,11 @@ def test_a_connection_that_is_short_from_the_start_teaches_nothing():
 def test_an_aircraft_that_stands_by_a_cancelled_flight_is_drawn_to_it():
     tails = [aircraft("T1", "HUB"), aircraft("NEAR", "HUB", 90), aircraft("FAR", "BBB")]
     network = Encoding(problem(tails, [flight("F1", "HUB", "AAA", 60)])).network
-    cancelled = recovery_of(network, paths_from([], []), np.zeros(0))
-    swapped = recovery_of(network, with_costs(network, paths_from([1], [[(0, 90, 2)]])), np.ones(1))
-    features = aircraft_features(network, cancelled)
+    cancelled = recovery_of(network, no_paths(), np.zeros(0))
+    swapped = recovery_of(
+        network, with_costs(network, paths_from(AIRCRAFT, [1], [[(0, 90, 2)]])), np.ones(1)
+    )
+    features = aircraft_features(network, Trouble(network, cancelled))
     assert tuple(features) == AIRCRAFT_FEATURES
     assert features["own_trouble"].tolist() == [1, 0, 0]
     assert features["minutes_from_cancelled"].tolist() == [1440, 30, 1440]

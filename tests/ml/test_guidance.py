@@ -20,9 +20,9 @@ from tailswap_solver import (
     parse_problem,
     to_data,
 )
-from tailswap_solver._crg.encoding import Encoding
-from tailswap_solver._crg.intentions import intention_in_force
-from tailswap_solver._crg.repair import repair
+from tailswap_solver._crg.heuristics.intentions import intention_in_force
+from tailswap_solver._crg.heuristics.repair import repair
+from tailswap_solver._crg.model.encoding import Encoding
 from tests.support.models import constant
 from tests.support.problems import aircraft, at, flight, order, problem, tiny_problems
 

@@ -15,7 +15,7 @@ from tailswap_solver import (
     solve,
     to_data,
 )
-from tailswap_solver._crg.run import Options, Run
+from tailswap_solver._crg.solve import Options, Run
 from tests.support.problems import tiny_problems
 from tests.support.solving import CENT, cost_or_none, network
 
@@ -70,9 +70,9 @@ def test_a_stopped_solve_gives_its_best_plan_so_far(provable, threads, share_pro
 
 @settings(max_examples=80)
 @given(tiny_problems())
-def test_ascent_and_the_simplex_method_prove_the_same_optimum(problem):
-    by_ascent = Run(problem, Options(method="crg", threads=0, ascent_from=0))
-    assert cost_or_none(by_ascent.solve) == cost_or_none(lambda: solve(problem))
+def test_pdhg_and_the_simplex_method_prove_the_same_optimum(problem):
+    by_pdhg = Run(problem, Options(threads=0, pdhg_from=0))
+    assert cost_or_none(by_pdhg.solve) == cost_or_none(lambda: solve(problem))
 
 
 def test_a_persons_plan_is_a_starting_point():

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tailswap_daemon.cli.arguments import require_writable
+from tailswap_daemon.cli.quiet import silenced_stdout
 from tailswap_daemon.cli.solving import add_solver_flags, solve_settings
 from tailswap_daemon.compare.methods import METHODS, USUAL, settings_for
 from tailswap_daemon.compare.runs import Run, measure
@@ -14,7 +15,6 @@ from tailswap_daemon.compare.tables import one_table, tables
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.intake.spreadsheets import write_csv
 from tailswap_solver import InputError, Problem
-from tailswap_solver.internal import silenced_stdout
 
 _FORMATS = (".txt", ".csv", ".html")
 

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from tailswap_daemon.app.replay import Driver, planner_for
 from tailswap_daemon.cli.arguments import require_writable
+from tailswap_daemon.cli.quiet import silenced_stdout
 from tailswap_daemon.intake.event_files import read_events
 from tailswap_daemon.live import LiveSchedule
 from tailswap_daemon.settings import add_settings_options, load_settings
 from tailswap_daemon.settings.groups import PolicySettings, SolverSettings
 from tailswap_solver import InputError, write_problem
-from tailswap_solver.internal import did_you_mean, quote, silenced_stdout
+from tailswap_solver.internal import did_you_mean, quote
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -16,6 +16,7 @@ import orjson
 from tailswap_daemon.app.replay import Recommend, planner_for
 from tailswap_daemon.app.terminal import Terminal
 from tailswap_daemon.cli.arguments import number, positive_count, require_writable, seconds
+from tailswap_daemon.cli.quiet import silenced_stdout
 from tailswap_daemon.events import PREFIX
 from tailswap_daemon.intake import Loaded, add_input_options, load_problem
 from tailswap_daemon.live import Job
@@ -25,7 +26,7 @@ from tailswap_daemon.simulation import Scenario, World
 from tailswap_daemon.simulation.in_process import Exchange, audited_run
 from tailswap_daemon.simulation.narration import narrate, summarise
 from tailswap_solver import InputError, Problem, generate_problem, write_problem
-from tailswap_solver.internal import Name, silenced_stdout, validate
+from tailswap_solver.internal import Name, validate
 
 _MOST_HOURS = 24 * 366
 

@@ -13,13 +13,14 @@ import orjson
 
 from tailswap_daemon.app.terminal import Terminal
 from tailswap_daemon.cli.arguments import positive_count, require_writable
+from tailswap_daemon.cli.quiet import silenced_stdout
 from tailswap_daemon.cli.solving import add_solver_flags, solve_settings
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.planning import Planner, Recommendation
 from tailswap_daemon.planning.options import OptionName
 from tailswap_daemon.planning.solving import Method
 from tailswap_solver import Problem, write_plan, write_problem
-from tailswap_solver.internal import silenced_stdout, to_text
+from tailswap_solver.internal import to_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -9,11 +9,11 @@ from pathlib import Path
 import tailswap_ml
 from tailswap_daemon.app.terminal import Terminal, count_of
 from tailswap_daemon.cli.arguments import positive_count, require_writable, seconds
+from tailswap_daemon.cli.quiet import silenced_stdout
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_ml.internal import Model, Solved, read_records, record_paths, write_model
 from tailswap_ml.internal.training import Timed, card, learn, sampling, trace, verdict
 from tailswap_solver import InputError, NoPlanError, Problem, parse_problem
-from tailswap_solver.internal import silenced_stdout
 
 _MOST_TIMED = 20
 

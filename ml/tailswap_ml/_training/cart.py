@@ -10,9 +10,8 @@ import numpy as np
 from sklearn.model_selection import GroupKFold, StratifiedKFold
 from sklearn.tree import DecisionTreeClassifier
 
-from tailswap_ml._features import Examples
+from tailswap_ml._features import Array, Examples
 from tailswap_ml._tree import Node, Tree
-from tailswap_solver._crg.network import Array
 
 FOLDS = 10
 

@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.model_selection import GroupShuffleSplit, StratifiedShuffleSplit
 
-from tailswap_ml._features import FEATURES, Part, joined
+from tailswap_ml._features import FEATURES, Array, Part, joined
 from tailswap_ml._model import Model
 from tailswap_ml._records import HELD_OUT_ONE_IN, Solved
 from tailswap_ml._scoring import Confusion, confusion
 from tailswap_ml._training import cart
 from tailswap_ml._tree import Tree
 from tailswap_solver import InputError
-from tailswap_solver._crg.network import Array
 
 
 class Trial(NamedTuple):

@@ -16,7 +16,6 @@ from tailswap_solver._errors import CheckFailedError, InputError, NoPlanError, q
 from tailswap_solver._plan import Plan, SolveInfo
 from tailswap_solver._problem import Problem
 from tailswap_solver._result import Progress, Result, Statistics
-from tailswap_solver._solve import compile_kernels, do_nothing
 
 # Below this many columns an engine keeps to its limit, and is done before a process could start.
 _SMALL_MODEL = 2_000
@@ -29,6 +28,7 @@ class _StoppedError(Exception):
 
 def solve_arc(
     problem: Problem,
+    first_plan: Callable[[Problem], Plan | None],
     *,
     time_limit: float = 60.0,
     gap: float = 0.0,
@@ -42,10 +42,9 @@ def solve_arc(
         raise InputError(f"engine: {quote(engine)} is not known. Use {' or '.join(ENGINES)}")
     if copy_minutes < 1:
         raise InputError(f"copy_minutes: {copy_minutes} is too small. Use 1 or more")
-    compile_kernels()  # `do_nothing` needs them, and compiling is not on the clock
     run = _Run(problem, copy_minutes, time_limit, on_progress, should_stop)
     with suppress(_StoppedError):
-        run.solve(engine, gap)
+        run.solve(first_plan(problem), engine, gap)
     return run.result()
 
 
@@ -70,8 +69,8 @@ class _Run:
         self._size = (0, 0)
         self._build_seconds: float | None = None
 
-    def solve(self, engine: str, gap: float) -> None:
-        if first := do_nothing(self._problem):
+    def solve(self, first: Plan | None, engine: str, gap: float) -> None:
+        if first:
             self._offer(first)
         if self._best and self._best.total_cost == 0:
             return

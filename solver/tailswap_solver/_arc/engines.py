@@ -8,7 +8,6 @@ from typing import Any, Literal
 import numpy as np
 
 from tailswap_solver._arc.matrix import Floats, Programme
-from tailswap_solver._quiet import silenced_stdout
 
 
 @dataclass(frozen=True)
@@ -85,12 +84,11 @@ def run_cbc(programme: Programme, seconds: float, gap: float, report: Reporter |
     import mip
 
     deadline = time.perf_counter() + seconds
-    with silenced_stdout():
-        model = _cbc_model(programme)
-        model.max_mip_gap = gap
-        model.max_mip_gap_abs = 1e-6
-        # CBC gives up its plan only when it returns, and it returns late.
-        status = model.optimize(max_seconds=max(0.01, 0.9 * (deadline - time.perf_counter())))
+    model = _cbc_model(programme)
+    model.max_mip_gap = gap
+    model.max_mip_gap_abs = 1e-6
+    # CBC gives up its plan only when it returns, and it returns late.
+    status = model.optimize(max_seconds=max(0.01, 0.9 * (deadline - time.perf_counter())))
     if status in (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE):
         return Report("infeasible")
     if status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE):

@@ -5,14 +5,14 @@ import time
 from collections.abc import Callable
 
 from tailswap_solver._checker import check
-from tailswap_solver._crg.decoding import Decoder
-from tailswap_solver._crg.encoding import Encoding
-from tailswap_solver._crg.network import NONE
-from tailswap_solver._crg.paths import Recovery, assignment
+from tailswap_solver._crg.compiled.arrays import NONE
+from tailswap_solver._crg.model.decoding import Decoder
+from tailswap_solver._crg.model.encoding import Encoding
+from tailswap_solver._crg.model.flying import assignment
+from tailswap_solver._crg.model.paths import Recovery
 from tailswap_solver._errors import CheckFailedError, NoPlanError, quote
 from tailswap_solver._plan import Plan, SolveInfo
 from tailswap_solver._problem import Flight
-from tailswap_solver._quiet import turn_at_stdout
 from tailswap_solver._result import Progress
 
 # Checking a big plan takes a while, so reports are spaced to take at most this share of the time.
@@ -26,9 +26,11 @@ def checked_plan(decoder: Decoder, recovery: Recovery) -> Plan:
     verdict = check(decoder.encoding.problem, plan)
     if not verdict.ok:
         raise CheckFailedError(f"the solver made a broken plan: {verdict.violations[0]}")
-    if not math.isclose(verdict.cost.total, recovery.cost, rel_tol=1e-9, abs_tol=0.01):
+    cost = recovery.cost / decoder.encoding.scale
+    tolerance = max(0.01 / decoder.encoding.scale, 1e-6)
+    if not math.isclose(verdict.cost.total, cost, rel_tol=1e-9, abs_tol=tolerance):
         raise CheckFailedError(
-            f"the solver priced a plan at {recovery.cost}, the checker at {verdict.cost.total}"
+            f"the solver priced a plan at {cost}, the checker at {verdict.cost.total}"
         )
     return plan.model_copy(
         update={
@@ -72,8 +74,7 @@ class Reporter:
         if self._latest is None or self._latest[0] is not best:
             self._latest = best, checked_plan(self._decoder, best)
         plan = self._latest[1]
-        # Rounded down, so that what is shown is still proven.
-        bound = plan.total_cost if bound >= best.cost else math.floor(bound * 1e4 + 1e-4) / 1e4
+        bound = plan.total_cost if bound >= best.cost else self._shown(bound)
         info = info.model_copy(update={"seconds": round(time.perf_counter() - self._began, 4)})
         return plan.model_copy(update={"lower_bound": min(bound, plan.total_cost), "solve": info})
 
@@ -89,12 +90,15 @@ class Reporter:
         ):
             plan = self.plan(best, bound, info())
             self._bound = bound
-            with turn_at_stdout():
-                self._listener(Progress(now - self._began, plan.total_cost, plan.lower_bound, plan))
+            self._listener(Progress(now - self._began, plan.total_cost, plan.lower_bound, plan))
             self._next_plan = now + (time.perf_counter() - now) / _REPORTING_SHARE
         elif self._latest and bound > self._bound and (final or now >= self._next_bound):
             cost = self._latest[1].total_cost
             self._bound = bound
             self._next_bound = now + _BOUND_INTERVAL
-            with turn_at_stdout():
-                self._listener(Progress(now - self._began, cost, min(bound, cost), None))
+            shown = min(bound / self._decoder.encoding.scale, cost)
+            self._listener(Progress(now - self._began, cost, shown, None))
+
+    def _shown(self, bound: float) -> float:
+        """In the problem's own money, and rounded down so that it is still proven."""
+        return math.floor(bound * 1e4 + 1e-4) / (1e4 * self._decoder.encoding.scale)

@@ -18,7 +18,6 @@ from tailswap_solver._fields import (
 from tailswap_solver._files import MAX_FILE_BYTES, read_json, to_text
 from tailswap_solver._generator import KINDS, SIZES
 from tailswap_solver._problem import MAX_FLIGHTS, MAX_ORDERS, MAX_RECORDS
-from tailswap_solver._quiet import silenced_stdout
 from tailswap_solver._references import KEYS, MAX_HORIZON, REFERENCES, names_in
 from tailswap_solver._schemas import UntitledSchema
 from tailswap_solver._solve import METHODS, compile_kernels
@@ -50,7 +49,6 @@ __all__ = [
     "parse_instant",
     "quote",
     "read_json",
-    "silenced_stdout",
     "to_text",
     "validate",
 ]

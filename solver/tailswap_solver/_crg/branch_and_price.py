@@ -1,0 +1,106 @@
+"""Puts the layers together into a search, for the whole network or for any part of it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from tailswap_solver._crg import tuning
+from tailswap_solver._crg.budget import Budget, OutOfTimeError
+from tailswap_solver._crg.colgen.filtering import PricingFilter
+from tailswap_solver._crg.colgen.generation import Generation, Iterate
+from tailswap_solver._crg.colgen.guide import Guide
+from tailswap_solver._crg.colgen.pricing import Pricer
+from tailswap_solver._crg.columns.family import ANY_CONNECTION, FamilyPricer, ShortConnections
+from tailswap_solver._crg.compiled.arrays import Array
+from tailswap_solver._crg.heuristics.diving import dive
+from tailswap_solver._crg.heuristics.loading import made_whole
+from tailswap_solver._crg.heuristics.neighbourhoods import Neighbourhoods
+from tailswap_solver._crg.heuristics.rounding import rounded
+from tailswap_solver._crg.heuristics.subnetwork import narrow
+from tailswap_solver._crg.master.engines import fastest_engine
+from tailswap_solver._crg.master.engines.interface import Engine
+from tailswap_solver._crg.master.problem import MasterProblem
+from tailswap_solver._crg.model.network import Network
+from tailswap_solver._crg.model.paths import Recovery
+from tailswap_solver._crg.tree.frontier import Tree
+from tailswap_solver._crg.tree.incumbent import Incumbent
+from tailswap_solver._crg.tree.search import Heuristics, TreeSearch
+
+
+class BranchAndPrice(NamedTuple):
+    """What all the searches of one solve have in common."""
+
+    pricers: list[Callable[[Network], FamilyPricer]]
+    short: ShortConnections = ANY_CONNECTION
+    valid_inequality: bool = True
+    pdhg_from: int = tuning.PDHG_FROM
+    engine: Callable[[], Engine] = fastest_engine
+
+    def generation(
+        self, network: Network, first: Recovery, budget: Budget, guide: Guide | None = None
+    ) -> Generation:
+        problem = MasterProblem(network)
+        primal = problem.primal_of(problem.pool.add_paths(first.paths), first.amounts)
+        return Generation(
+            problem,
+            Pricer(problem, [pricer(network) for pricer in self.pricers], budget),
+            PricingFilter(network, budget, self.short, guide),
+            budget,
+            self.engine(),
+            Iterate(np.zeros(0), primal),
+            valid_inequality=self.valid_inequality,
+        )
+
+    def search(
+        self, generation: Generation, incumbent: Incumbent, earlier: Tree | None = None
+    ) -> TreeSearch:
+        network = generation.problem.network
+        budget = generation.budget
+        heuristics = Heuristics(
+            partial(rounded, network),
+            partial(dive, network, generation, incumbent),
+            partial(self.reload_cargo, network, budget=budget, nodes=tuning.RELOAD_NODES),
+            partial(made_whole, network),
+        )
+        generation.pricer.find_floors(self.short)
+        large = generation.problem.layout.covers > self.pdhg_from and bool(network.allowed.any())
+        return TreeSearch(generation, incumbent, heuristics, earlier, pdhg_first=large)
+
+    def neighbourhoods(
+        self, network: Network, incumbent: Incumbent, budget: Budget, first: Array | None = None
+    ) -> Neighbourhoods:
+        diving = self._replace(pdhg_from=0)
+        return Neighbourhoods(network, self.solve_part, diving.solve_part, incumbent, budget, first)
+
+    def improve(self, network: Network, start: Recovery, budget: Budget, nodes: float) -> Recovery:
+        """The best recovery found in so many nodes of a fresh tree."""
+        incumbent = Incumbent(network, start)
+        with suppress(OutOfTimeError):
+            search = self.search(self.generation(network, start, budget), incumbent)
+            while nodes and not search.finished:
+                search.step()
+                nodes -= 1
+        return incumbent.best
+
+    def solve_part(
+        self,
+        network: Network,
+        recovery: Recovery,
+        free: tuple[Array, Array],
+        budget: Budget,
+        nodes: float,
+    ) -> Recovery:
+        """The best recovery found that differs only in these aircraft and orders."""
+        part = narrow(network, recovery, *free)
+        best = self.improve(part.network, part.start, budget, nodes)
+        return recovery if best is part.start else part.widen(best)
+
+    def reload_cargo(
+        self, network: Network, recovery: Recovery, budget: Budget, nodes: float
+    ) -> Recovery:
+        """The same flying, with all the cargo planned afresh."""
+        cargo = np.zeros(0, np.int64), np.arange(len(network.orders))
+        return self.solve_part(network, recovery, cargo, budget, nodes)

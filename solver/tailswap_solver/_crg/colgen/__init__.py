@@ -1,0 +1,1 @@
+"""Column-and-row generation: the loop, and its rounds of pricing."""

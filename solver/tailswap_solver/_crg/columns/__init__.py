@@ -1,0 +1,1 @@
+"""The families of columns, each in a folder of its own, and what their pricing shares."""

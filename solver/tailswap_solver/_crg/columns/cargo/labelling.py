@@ -1,0 +1,332 @@
+"""The cheapest itinerary of each order under the duals, by labelling.
+
+Labels are expanded cheapest first and are kept only while they can beat the order's best known
+itinerary, so an order that the disruption has not touched costs almost nothing to price.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tailswap_solver._crg.columns.cargo.completion import ArrivalBounds
+from tailswap_solver._crg.columns.family import Request, ShortConnections
+from tailswap_solver._crg.columns.labels import (
+    IMPROVEMENT,
+    TIE,
+    Workspace,
+    begin_search,
+    enqueue,
+    keep_path,
+    new_label,
+)
+from tailswap_solver._crg.columns.steps import Prices
+from tailswap_solver._crg.compiled.arrays import NEVER, NONE, Array, Row, ranges, record
+from tailswap_solver._crg.compiled.heap import heap_pop
+from tailswap_solver._crg.compiled.jit import inner, kernel, wide
+from tailswap_solver._crg.model.layout import is_departure, stay_place, tail_at
+from tailswap_solver._crg.model.network import MEASURES, Network
+from tailswap_solver._crg.model.rows import for_cargo
+from tailswap_solver._crg.model.rules import first_ridden, may_ride, ready_for, transfer_after
+
+# Scratch records belong to the order named in `seen_by`, so none needs clearing between orders.
+_LEG_STATE = record(seen_by="i4", first_label="i4", booked_by="i4")
+# The order can take any departure from `time` on, at `cost`.
+_AIRPORT_STATE = record(seen_by="i4", time="i4", cost="f8")
+# The order can land there by `time` at `cost`, and stay aboard any of `fleets` for nothing.
+_ARRIVAL_STATE = record(seen_by="i4", time="i4", cost="f8", fleets="i8")
+
+
+class _Search(NamedTuple):
+    network: Network
+    prices: Prices
+    work: Workspace
+    bounds: ArrivalBounds
+    short: ShortConnections
+    legs: Array
+    airports: Array
+    arrivals: Array
+    own_price: Array
+    """By step: what each ULD of the order in hand pays for rows that list it."""
+    member: Array
+    """By row: the last order that was a member."""
+
+
+@inner
+def _listed(keys: Array, key: int) -> bool:
+    low = 0
+    high = len(keys)
+    while low < high:
+        middle = (low + high) >> 1
+        if keys[middle] < key:
+            low = middle + 1
+        else:
+            high = middle
+    return low < len(keys) and bool(keys[low] == key)
+
+
+@inner
+def _stay_from(search: _Search, label: Row, number: int) -> int:
+    """When cargo that stays aboard could leave on this leg; NEVER if it cannot."""
+    network = search.network
+    leg = search.network.legs[number]
+    if label.leg == NONE or (leg.fixed and leg.follows != label.leg):
+        return NEVER
+    if label.parent == NONE:
+        tail = tail_at(network, label.leg)
+        if not leg.fixed and not network.allowed[tail, number]:
+            return NEVER
+        return ready_for(network.aircraft[tail], leg, wide(network.aircraft[tail].arrives))
+    before = network.legs[label.leg]
+    turn = leg.shortest_turn
+    if before.fixed != leg.fixed or not before.fleets & leg.fleets:
+        return NEVER
+    roomy = leg.departure - before.departure - before.block >= network.transfer
+    connection = label.leg * len(network.legs) + number
+    if search.short.filtered and roomy and not _listed(search.short.allowed, connection):
+        turn = max(turn, network.transfer)
+    return int(label.time + before.block + turn)
+
+
+@inner
+def _stay_price(search: _Search, order: int, inbound: int, outbound: int) -> float:
+    index = search.prices.charged
+    price = 0.0
+    number = index.first[stay_place(search.network, inbound)]
+    while number != NONE:
+        row = index.rows.heads[number]
+        if row.start <= outbound < row.end and (not row.members or search.member[number] == order):
+            price += (
+                search.prices.row_duals[number] * search.network.orders[order].load[row.measure]
+            )
+        number = index.following[number]
+    return price
+
+
+@inner
+def _undominated(search: _Search, order: int, leg: int, time: int, cost: float) -> bool:
+    """Whether no label of the leg is as early and as cheap. Retires those that this one beats."""
+    state = search.legs[leg]
+    if state.seen_by != order:
+        state.seen_by = order
+        state.first_label = NONE
+    number = state.first_label
+    while number != NONE:
+        other = search.work.labels[number]
+        if other.time <= time and other.cost <= cost + TIE:
+            return False
+        if other.time >= time and other.cost >= cost:
+            other.alive = False
+        number = other.sibling
+    return True
+
+
+@inner
+def _board(
+    search: _Search, order: int, parent: int, number: int, ready: int, stays: bool, credit: float
+) -> None:
+    """Extends a label onto each step of a leg that is cheaper than the steps before it."""
+    network = search.network
+    prices = search.prices
+    work = search.work
+    wanted = network.orders[order]
+    leg = network.legs[number]
+    before = work.labels[parent]
+    change = 0.0 if search.legs[number].booked_by == order else wanted.change_cost
+    base = before.cost + change + (_stay_price(search, order, before.leg, number) if stays else 0.0)
+    soonest = search.bounds.soonest[wanted.destination, number]
+    lowest = np.inf
+    for position in range(prices.leg_steps[number, 0], prices.leg_steps[number, 1]):
+        step = prices.steps[position]
+        time = max(ready, step.start)
+        cost = base
+        for measure in range(MEASURES):
+            cost += step.price[measure] * wanted.load[measure]
+        cost += search.own_price[position]
+        if time >= step.end or cost >= lowest:
+            continue
+        lowest = cost
+        lands = max(soonest, time + leg.block)
+        late = wanted.minute_cost * max(0, lands - wanted.due)
+        arrived = leg.destination == wanted.destination
+        if lands > wanted.deadline:
+            return
+        if cost + late - (0.0 if arrived else credit) >= work.tally[0].limit:
+            continue
+        if arrived or _undominated(search, order, number, time, cost):
+            new = new_label(work, parent, number, time, before.leg if stays else NONE, cost)
+            label = work.labels[new]
+            label.real = before.real + change + leg.uld_cost
+            if arrived:
+                label.cost = cost + late
+                label.real = label.real + late
+                work.tally[0].best = new
+                work.tally[0].limit = label.cost - IMPROVEMENT
+            else:
+                label.sibling = search.legs[number].first_label
+                search.legs[number].first_label = new
+                enqueue(work, cost, new)
+
+
+@inner
+def _first_still_open(search: _Search, airport: int, time: int) -> int:
+    starts = search.network.departures.starts
+    low = starts[airport]
+    high = starts[airport + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if search.bounds.open_until[middle] < time:
+            low = middle + 1
+        else:
+            high = middle
+    return int(low)
+
+
+@inner
+def _stays_free(search: _Search, order: int, inbound: int) -> bool:
+    index = search.prices.charged
+    number = index.first[stay_place(search.network, inbound)]
+    while number != NONE:
+        if not index.rows.heads[number].members or search.member[number] == order:
+            return False
+        number = index.following[number]
+    return not search.short.filtered
+
+
+@inner
+def _rival_landing(search: _Search, order: int, label: Row) -> int:
+    """When a label as cheap as this one, and as free to stay aboard, landed here. Or NEVER."""
+    leg = search.network.legs[label.leg]
+    if leg.fixed:
+        return NEVER
+    state = search.arrivals[leg.destination]
+    rival = NEVER
+    landed = label.time + leg.block
+    if state.seen_by == order and state.cost <= label.cost + TIE and not leg.fleets & ~state.fleets:
+        rival = state.time
+    if landed < rival and _stays_free(search, order, label.leg):
+        state.seen_by = order
+        state.time = landed
+        state.cost = label.cost
+        state.fleets = leg.fleets
+    return rival
+
+
+@inner
+def _expand(search: _Search, order: int, number: int, credit: float) -> None:
+    network = search.network
+    label = search.work.labels[number]
+    tally = search.work.tally[0]
+    wanted = network.orders[order]
+    moved, may_move = transfer_after(network, wanted, wide(label.leg), wide(label.time))
+    airport = wanted.origin
+    landed = moved if label.leg == NONE else wide(0)
+    rival = NEVER
+    if label.parent != NONE:
+        airport = network.legs[label.leg].destination
+        landed = label.time + network.legs[label.leg].block
+        rival = _rival_landing(search, order, label)
+        if rival <= landed:
+            return
+
+    state = search.airports[airport]
+    covered = NEVER
+    if state.seen_by == order and state.cost <= label.cost + TIE:
+        covered = state.time
+    if may_move and moved < covered:
+        state.seen_by = order
+        state.time = moved
+        state.cost = label.cost
+
+    last = network.departures.starts[airport + 1]
+    for position in range(_first_still_open(search, airport, landed), last):
+        outbound = network.departures.items[position].leg
+        leg = network.legs[outbound]
+        slack = tally.limit + credit - label.cost
+        if leg.departure >= covered or wanted.minute_cost * (leg.departure - wanted.due) >= slack:
+            break
+        soonest = search.bounds.soonest[wanted.destination, outbound]
+        if soonest >= NEVER or not may_ride(network, wanted, outbound):
+            continue
+        if wanted.minute_cost * (soonest - wanted.due) >= slack:
+            continue
+        if leg.earliest >= rival + max(leg.shortest_turn, network.transfer):
+            continue
+        moves_at = moved if may_move or leg.truck else NEVER
+        for stays in range(2):
+            ready = moves_at
+            if stays:
+                ready = NEVER if moves_at <= leg.earliest else _stay_from(search, label, outbound)
+            if ready <= leg.latest and ready < covered and (not stays or ready < moves_at):
+                _board(search, order, number, outbound, ready, stays == 1, credit)
+
+
+@inner
+def _charge_own_rows(search: _Search, order: int, rows: Array, clearing: bool) -> float:
+    """Sets the order's own prices. Returns a bound on what any itinerary can be paid back."""
+    prices = search.prices
+    own = search.own_price
+    credit = 0.0
+    for number in rows:
+        row = prices.charged.rows.heads[number]
+        load = search.network.orders[order].load[row.measure]
+        price = -prices.row_duals[number] * for_cargo(row) * load
+        search.member[number] = order
+        if is_departure(search.network, row.place):
+            for position in range(prices.leg_steps[row.place, 0], prices.leg_steps[row.place, 1]):
+                if row.start <= prices.steps[position].start < row.end:
+                    own[position] = 0 if clearing else own[position] + price
+        credit += max(0.0, -price)
+    return credit
+
+
+@inner
+def _price_all(search: _Search, orders: Array, limits: Array, own: Array, starts: Array) -> None:
+    network = search.network
+    work = search.work
+    tally = search.work.tally[0]
+    for order in orders:
+        rows = own[starts[order] : starts[order + 1]]
+        credit = _charge_own_rows(search, order, rows, False)
+        for booking in range(network.bookings.starts[order], network.bookings.starts[order + 1]):
+            search.legs[network.bookings.items[booking].leg].booked_by = order
+        begin_search(work, limits[order])
+        start = first_ridden(network, network.orders[order])
+        enqueue(work, 0.0, new_label(work, NONE, start, 0, NONE, 0.0))
+        while tally.queued and work.heap[0].key - credit < tally.limit:
+            number = heap_pop(work.heap, tally.queued)
+            tally.queued -= 1
+            if work.labels[number].alive:
+                _expand(search, order, number, credit)
+        if tally.best != NONE:
+            best = work.labels[tally.best]
+            keep_path(work, order, tally.best, best.cost, best.real)
+        _charge_own_rows(search, order, rows, True)
+
+
+@kernel
+def _price_cargo(search: _Search, orders: Array, limits: Array, own: Array, starts: Array) -> None:
+    _price_all(search, orders, limits, own, starts)
+
+
+def price_cargo(request: Request, bounds: ArrivalBounds, work: Workspace, orders: Array) -> None:
+    """Adds to `work.found` each order's best itinerary, if it costs less than the order's limit."""
+    network, prices, limits, _, short = request
+    rows = prices.charged.rows
+    priced = np.flatnonzero(prices.row_duals)
+    counts = rows.heads["members"][priced]
+    members = rows.orders[ranges(rows.heads["first"][priced], counts)]
+    by_order = np.argsort(members, kind="stable")
+    starts = np.searchsorted(members[by_order], np.arange(len(network.orders) + 1))
+    search = _Search(
+        network,
+        prices,
+        work,
+        bounds,
+        short,
+        legs=np.full(3 * len(network.legs), NONE, np.int32).view(_LEG_STATE),
+        airports=np.full(4 * len(network.hub), NONE, np.int32).view(_AIRPORT_STATE),
+        arrivals=np.full(6 * len(network.hub), NONE, np.int32).view(_ARRIVAL_STATE),
+        own_price=np.zeros(len(prices.steps)),
+        member=np.full(len(rows.heads), NONE, np.int32),
+    )
+    _price_cargo(search, orders, limits, np.repeat(priced, counts)[by_order], starts)

@@ -1,0 +1,46 @@
+"""The families, in the order of their numbers, and what is asked of all of them together."""
+
+import numpy as np
+
+from tailswap_solver._crg.columns.aircraft import AircraftStrings
+from tailswap_solver._crg.columns.cargo import CargoItineraries
+from tailswap_solver._crg.columns.family import ColumnFamily
+from tailswap_solver._crg.compiled.arrays import NONE, Array
+from tailswap_solver._crg.model import paths as path_tools
+from tailswap_solver._crg.model.flying import assignment, final_airports, standing
+from tailswap_solver._crg.model.network import Network
+from tailswap_solver._crg.model.paths import Paths, Recovery
+
+FAMILIES: tuple[ColumnFamily, ...] = (AircraftStrings(), CargoItineraries())
+
+
+def with_costs(network: Network, paths: Paths) -> Paths:
+    """The paths with their `cost` filled in."""
+    priced = Paths(paths.heads.copy(), paths.visits)
+    for family in FAMILIES:
+        family.fill_costs(network, priced)
+    return priced
+
+
+def feasible_paths(network: Network, paths: Paths) -> Array:
+    feasible = np.zeros(len(paths.heads), bool)
+    for family in FAMILIES:
+        family.mark_feasible(network, paths, feasible)
+    return feasible
+
+
+def recovery_of(network: Network, paths: Paths, amounts: Array) -> Recovery:
+    """Adds to the paths' costs that of all that they leave undone."""
+    legs = network.legs
+    ends = network.end_positions
+    cancelled = (assignment(network, paths)[0] == NONE) & ~legs["fixed"]
+    cost = paths.heads["cost"] @ amounts + legs["cancel_cost"][cancelled].sum()
+    for number, family in enumerate(FAMILIES):
+        if (costs := family.unserved_costs(network)).any():
+            served = path_tools.by_owner(paths, amounts, number, len(costs))
+            cost += costs @ (family.demands(network) - served)
+    if len(ends):
+        there = standing(ends, final_airports(network, paths), network.aircraft["fleet"])
+        cost += ends["cost"] @ np.maximum(ends["count"] - there, 0)
+    broken_lock = (cancelled & legs["must_fly"]).any()
+    return Recovery(paths, amounts, np.inf if broken_lock else float(cost))

@@ -1,0 +1,1 @@
+"""The restricted master problem, and the two methods that solve it."""

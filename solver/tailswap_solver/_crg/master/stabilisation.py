@@ -1,0 +1,66 @@
+"""Box stabilisation (Marsten's boxstep, 1975): each dual may move only so far in a round.
+
+Left free, the duals of a recovery LP swing by the cost of a cancellation from one round to the
+next, and pricing answers with strings that tear up the whole network. Held in a box, they move
+only around the disruption, and so does the work.
+"""
+
+import numpy as np
+
+from tailswap_solver._crg import tuning
+from tailswap_solver._crg.compiled.arrays import Array
+from tailswap_solver._crg.master.pool import Pool
+from tailswap_solver._crg.model.network import Network
+from tailswap_solver._crg.model.rows import SLOT
+
+
+class Box:
+    def __init__(self, network: Network, pool: Pool) -> None:
+        self._pool = pool
+        legs = network.legs[~network.legs["fixed"]]
+        small_change = max(_typical(legs["swap_cost"]) / 4, 5 * _typical(legs["minute_cost"]))
+        cancel = _typical(legs["cancel_cost"]) / tuning.ROUNDS_TO_CANCEL
+        self._per_uld = _typical(network.orders["cancel_cost"]) / tuning.ROUNDS_TO_CANCEL or 0.1
+        self.per_flight = min(small_change or cancel, cancel or small_change) or self._per_uld
+        """The usual width for the dual of a flight."""
+        self.centre = np.zeros(0)
+        """The duals that have proven the most since the last start."""
+        self.bound = -np.inf
+        self.reset(1.0)
+
+    def reset(self, scale: float) -> None:
+        self.scale = scale
+        self._stretch = np.zeros(0)
+        self._last_move = np.zeros(0)
+
+    def widths(self) -> Array:
+        """By row of the model."""
+        pool = self._pool
+        self._stretch = pool.padded(self._stretch)
+        self._last_move = pool.padded(self._last_move)
+        widths = np.full(pool.row_count, self.per_flight)
+        widths[pool.layout.generated_rows][pool.rows.heads["kind"] != SLOT] = self._per_uld
+        widths *= np.exp(self._stretch) * self.scale
+        return widths
+
+    def note_moves(self, rows: Array, moves: Array, widths: Array) -> None:
+        """A dual's limit widens while it keeps binding on the same side, and narrows otherwise."""
+        pressing = (np.abs(moves) > 0.9 * widths) & (moves * self._last_move[rows] >= 0)
+        change = np.where(pressing, tuning.STRETCH_STEP, -tuning.STRETCH_STEP)
+        self._stretch[rows] = np.clip(self._stretch[rows] + change, 0, tuning.MOST_STRETCH)
+        self._last_move[rows] = moves
+
+    def widen(self, rows: Array, factor: float) -> None:
+        self._stretch[rows] = np.minimum(self._stretch[rows] + np.log(factor), 30)
+
+    def note_value(self, value: float, best: float) -> None:
+        """The whole box shrinks when the duals have overshot."""
+        if value < best - 0.02 * abs(best) - 3 * self.per_flight:
+            self.scale = max(self.scale * 0.7, 0.02)
+        elif value >= best:
+            self.scale = min(self.scale * 1.2, 1.0)
+
+
+def _typical(costs: Array) -> float:
+    positive = np.sort(costs[costs > 0])
+    return float(positive[len(positive) // 2]) if len(positive) else 0.0

@@ -1,0 +1,1 @@
+"""The problem, its rules, its columns and its rows as arrays."""

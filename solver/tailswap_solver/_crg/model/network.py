@@ -1,0 +1,97 @@
+"""The problem as arrays. Times are minutes from `now`; a span excludes its end."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tailswap_solver._crg.compiled.arrays import NONE, Array, Groups, record
+from tailswap_solver._rules.answers import Load
+
+MEASURES = len(Load._fields)
+"""A capacity or a load is a vector, with one number for each measure that is limited."""
+ULDS = Load._fields.index("ulds")
+
+# A leg is a flight, a ferry that may be added, or a partner's leg. A fixed leg needs no aircraft:
+# it has one time and so much room, and cargo may stay aboard only from the leg that it `follows`.
+# Every "f8" here is a price, and `prices.py` lists it.
+LEG = record(
+    origin="i4",
+    destination="i4",
+    departure="i4",  # as published
+    block="i4",
+    extra_turn="i4",
+    shortest_turn="i4",  # over the fleets that may fly it, with the extra turn
+    earliest="i4",
+    latest="i4",
+    planned="i4",  # aircraft
+    kept_time="i4",  # the departure in force
+    room=("i4", (MEASURES,)),
+    follows="i4",
+    cover_row="i4",
+    fixed="?",
+    must_fly="?",
+    takes_cargo="?",
+    truck="?",
+    fleets="i8",  # a bit for each fleet that may fly it, modulo 63
+    cancel_cost="f8",
+    fly_cost="f8",
+    swap_cost="f8",
+    minute_cost="f8",
+    retime_cost="f8",
+    uld_cost="f8",
+)
+AIRCRAFT_RECORD = record(airport="i4", fleet="i4", turn="i4", available="i4", arrives="i4")
+ORDER = record(
+    origin="i4",
+    destination="i4",
+    ulds="i4",
+    load=("i4", (MEASURES,)),  # of each ULD
+    kind="i4",  # orders of one kind may ride the same legs
+    ready="i4",
+    due="i4",
+    deadline="i4",
+    aboard="i4",
+    together="?",
+    cancel_cost="f8",
+    minute_cost="f8",
+    change_cost="f8",
+)
+WINDOW = record(owner="i4", start="i4", end="i4")
+BOOKING = record(owner="i4", leg="i4")
+MAINTENANCE = record(owner="i4", airport="i4", start="i4", end="i4", cost="f8")
+END_POSITION = record(airport="i4", fleet="i4", count="i4", cost="f8")
+PERIOD = record(airport="i4", arrivals="?", start="i4", end="i4", limit="i4")
+
+
+class Network(NamedTuple):
+    legs: Array
+    """In order of published departure."""
+    aircraft: Array
+    orders: Array
+    hub: Array
+    capacities: Array
+    """By fleet and measure."""
+    allowed: Array
+    """By aircraft and leg: whether it may fly it."""
+    accepted: Array
+    """By kind of order and leg: whether it may ride it."""
+    windows: Groups
+    """By leg: when it may leave."""
+    departures: Groups
+    """By airport: the legs out of it."""
+    groundings: Groups
+    maintenance: Groups
+    bookings: Groups
+    end_positions: Array
+    slots: Array
+    """The periods in which an airport's movements are limited."""
+    transfer: int
+
+
+def positions(network: Network) -> Array:
+    """By aircraft: how many ULDs it holds."""
+    return network.capacities[:, ULDS].take(network.aircraft["fleet"])
+
+
+def number_cover_rows(legs: Array) -> None:
+    legs["cover_row"] = np.where(legs["fixed"], NONE, np.cumsum(~legs["fixed"]) - 1)

@@ -1,0 +1,241 @@
+"""Branch and price: the tree of nodes, and the bound that it proves."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from tailswap_solver._crg import tuning
+from tailswap_solver._crg.colgen.generation import Generation
+from tailswap_solver._crg.compiled.arrays import Array
+from tailswap_solver._crg.master.engines.interface import SimplexError
+from tailswap_solver._crg.master.lp import Relaxation
+from tailswap_solver._crg.model import paths as path_tools
+from tailswap_solver._crg.model.network import Network
+from tailswap_solver._crg.model.paths import Paths, Recovery
+from tailswap_solver._crg.tree.branching import (
+    Candidate,
+    cargo_candidates,
+    flight_candidates,
+    restriction,
+)
+from tailswap_solver._crg.tree.frontier import Frontier, Leaf, Node, Tree
+from tailswap_solver._crg.tree.incumbent import Incumbent
+from tailswap_solver._crg.tree.pseudocosts import Pseudocosts
+from tailswap_solver._crg.tree.reuse import reused_leaves
+from tailswap_solver._crg.tree.stalling import Stalling
+
+
+class Heuristics(NamedTuple):
+    """The ways to a plan that the search is handed."""
+
+    rounded: Callable[[Paths, Array], Recovery]
+    dive: Callable[[], Recovery | None]
+    reload_cargo: Callable[[Recovery], Recovery]
+    made_whole: Callable[[Paths, Array, Paths], Recovery]
+    """From whole strings with fractional cargo, and spare itineraries."""
+
+
+class TreeSearch:
+    def __init__(
+        self,
+        generation: Generation,
+        incumbent: Incumbent,
+        heuristics: Heuristics,
+        earlier: Tree | None,
+        *,
+        pdhg_first: bool,
+    ) -> None:
+        """`earlier` is the tree of the last solve, whose plan has been searched for already."""
+        self._generation = generation
+        self._incumbent = incumbent
+        self._heuristics = heuristics
+        self._network = generation.problem.network
+        self._pdhg_first = pdhg_first
+        self._frontier = Frontier(generation.iterate)
+        self._pseudocosts = Pseudocosts()
+        self._earlier = earlier
+        self._reused = list[Leaf]()
+        self._began = time.perf_counter()
+        self._dive_due = True
+        self.budget = generation.budget
+        self.planned = threading.Event()
+        """Set once the root has had its try at a plan."""
+        self.root_bound = 0.0
+        self.root = generation.iterate
+        generation.simplex.first_scale = 1.0 if pdhg_first else tuning.FREE_DUALS
+
+    @property
+    def finished(self) -> bool:
+        return self._frontier.current is None or self._incumbent.good_enough()
+
+    def tree(self) -> Tree:
+        """One that was stopped at its root hands the earlier leaves on."""
+        if self._earlier:
+            return self._earlier._replace(root=self.root)
+        return Tree(self.root, self._frontier.leaves(), self._root_gap())
+
+    def step(self) -> None:
+        """Bounds one node, and splits it if it may still hold a better plan."""
+        node = self._frontier.current
+        assert node is not None
+        self.budget.counts["nodes"] += 1
+        self._generation.restrict(*restriction(self._network, node.decisions), node.start)
+        before = node.bound
+        try:
+            candidates = self._bound_by_pdhg(node) if self._pdhg_first else []
+            if not candidates and not self._done_with(node):
+                candidates = self._bound_by_simplex(node)
+        except SimplexError:
+            candidates = []
+        self._generation.filter.dismiss_guide()
+        self._dive_due = False
+        self.planned.set()
+        if node.moved:
+            gain = min(node.bound, self._incumbent.cutoff()) - before
+            self._pseudocosts.note(node.decisions[-1], node.moved, gain)
+        self._branch(node, candidates)
+        self._earlier = None
+        self._reused = []
+        self._publish()
+
+    def _branch(self, node: Node, candidates: list[Candidate]) -> None:
+        start = self._generation.iterate
+        cutoff = self._incumbent.cutoff()
+        if node.bound < cutoff and self._reuses_tree(node, tuning.MOST_GAP_RATIO):
+            leaves = reused_leaves(
+                self._network, self._generation, self._reused, node.bound, cutoff
+            )
+            self._frontier.replace_root(leaves, cutoff)
+        elif node.bound >= cutoff or not candidates:
+            self._frontier.close(node, start, cutoff)
+        else:
+            branch, share, _ = max(candidates, key=self._pseudocosts.score)
+            self._frontier.split(node, branch, share, start, cutoff)
+
+    def _reuses_tree(self, node: Node, growth: float) -> bool:
+        """Whether this is the root, and has left about as much to prove as an earlier tree's."""
+        earlier = self._earlier
+        if earlier and len(earlier.leaves) > 1 and not node.decisions:
+            least = tuning.LEAST_GAP_RATIO * earlier.gap
+            most = growth * earlier.gap + 1e-3
+            # Once chosen they stay, though another thread may find a plan that narrows the gap.
+            self._reused = earlier.leaves if least <= self._root_gap() <= most else self._reused
+        return bool(self._reused)
+
+    def _root_gap(self) -> float:
+        return self._incumbent.best.cost - self.root_bound
+
+    def _publish(self) -> None:
+        self._incumbent.prove(min(self._frontier.bound, self._incumbent.best.cost))
+
+    def _done_with(self, node: Node) -> bool:
+        cut_off = node.bound >= self._incumbent.cutoff() or self._incumbent.good_enough()
+        return cut_off or self._reuses_tree(node, growth=1)
+
+    def _raise(self, node: Node, bound: float) -> bool:
+        node.bound = max(node.bound, bound)
+        if not node.decisions:
+            self.root_bound = node.bound
+            self.root = self._generation.iterate
+        self._publish()
+        return self._done_with(node)
+
+    def _bound_by_pdhg(self, node: Node) -> list[Candidate]:
+        """Raises the node's bound, and lists the branches that are clearly open."""
+        generation = self._generation
+        stalling = self._stalling()
+        rounds = generation.rounds(generation.pdhg)
+        candidates = list[Candidate]()
+        for tolerance, least_share in tuning.PASSES:
+            for bound in rounds:
+                if self._raise(node, bound) or self._closed_by_rounding(node):
+                    return []
+                if stalling.after(bound, tolerance):
+                    break
+            if self._dive_due and self._dive(hurried=stalling.hurried):
+                return [] if self._done_with(node) else self._bound_by_pdhg(node)
+            solution = generation.pdhg.solution()
+            candidates = list(flight_candidates(generation.problem.network, *solution, least_share))
+            if not candidates:
+                self._offer_rounded(self._heuristics.rounded(*solution))
+            if candidates or self._done_with(node):
+                break
+        return candidates
+
+    def _stalling(self) -> Stalling:
+        if not self._dive_due:
+            return Stalling(self._generation, self._incumbent)
+        waited_for = is_big(self._network) and not self.planned.is_set()
+        seconds = tuning.ROOT_SHARE * self.budget.seconds_left
+        rounds = tuning.ROOT_ROUNDS_WHEN_BIG if waited_for else math.inf
+        return Stalling(self._generation, self._incumbent, seconds, rounds)
+
+    def _closed_by_rounding(self, node: Node) -> bool:
+        """The root's solution is often whole, or nearly, long before its bound has stalled."""
+        if not node.decisions:
+            self._incumbent.offer(self._heuristics.rounded(*self._generation.pdhg.solution()))
+        return self._done_with(node)
+
+    def _dive(self, *, hurried: bool) -> bool:
+        """Looks for a plan from the root. Says whether the root must be taken up again."""
+        earlier = self._earlier
+        self._dive_due = False
+        self._generation.filter.dismiss_guide()
+        if earlier and self._root_gap() <= max(tuning.WARM_GAP * self.root_bound, earlier.gap):
+            return False
+        if recovery := self._heuristics.dive():
+            self._offer_rounded(recovery)
+        self.planned.set()
+        # A better root gives a better plan, if there is time to do it all again.
+        spent = time.perf_counter() - self._began
+        self._dive_due = hurried and self.budget.seconds_left > 2 * spent
+        self._generation.restrict(*restriction(self._network, ()), self.root)
+        return True
+
+    def _offer_rounded(self, recovery: Recovery) -> None:
+        self._incumbent.offer(recovery)
+        if not self._incumbent.good_enough():
+            self._incumbent.offer(self._heuristics.reload_cargo(recovery))
+
+    def _bound_by_simplex(self, node: Node) -> list[Candidate]:
+        """Raises the node's bound, and lists every branch that is open."""
+        generation = self._generation
+        simplex = generation.simplex
+        for bound in generation.rounds(simplex):
+            if self._raise(node, bound):
+                return []
+            if simplex.feasible and self._close_enough(node, simplex.feasible):
+                break
+        assert simplex.feasible is not None
+        if simplex.feasible.penalised and generation.problem.raise_penalty():
+            return self._bound_by_simplex(node)
+        return self._settle(simplex.feasible)
+
+    def _close_enough(self, node: Node, relaxation: Relaxation) -> bool:
+        """Whether to branch now: the last of the bound is slow to get, and would not prune."""
+        value = relaxation.value
+        room = min(self._incumbent.cutoff() - value, tuning.LARGEST_GAP * value)
+        if relaxation.penalised or value - node.bound > tuning.BRANCH_TOLERANCE * room:
+            return False
+        paths = path_tools.take(self._generation.pool.paths, relaxation.paths)
+        return any(flight_candidates(self._generation.problem.network, paths, relaxation.amounts))
+
+    def _settle(self, relaxation: Relaxation) -> list[Candidate]:
+        """Offers the plan in a relaxation whose strings are whole. Lists what is still open."""
+        generation = self._generation
+        amounts = relaxation.amounts
+        paths = path_tools.take(generation.pool.paths, relaxation.paths)
+        if candidates := list(flight_candidates(generation.problem.network, paths, amounts)):
+            return candidates
+        with self.budget.phase("integer"):
+            self._incumbent.offer(
+                self._heuristics.made_whole(paths, amounts, generation.pool.paths)
+            )
+        return list(cargo_candidates(self._network, paths, amounts))
+
+
+def is_big(network: Network) -> bool:
+    """Whether its root takes so many seconds that plans are worth looking for meanwhile."""
+    return network.allowed.size > tuning.BIG_NETWORK

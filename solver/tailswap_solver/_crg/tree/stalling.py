@@ -1,0 +1,45 @@
+"""When PDHG has gone far enough."""
+
+import math
+import time
+
+from tailswap_solver._crg import tuning
+from tailswap_solver._crg.colgen.generation import Generation
+from tailswap_solver._crg.tree.incumbent import Incumbent
+
+
+class Stalling:
+    def __init__(
+        self,
+        generation: Generation,
+        incumbent: Incumbent,
+        seconds: float = math.inf,
+        rounds: float = math.inf,
+    ) -> None:
+        """After more `seconds` or `rounds` than these it is stopped anyway."""
+        self._generation = generation
+        self._incumbent = incumbent
+        self._deadline = time.perf_counter() + seconds
+        self._most_rounds = rounds
+        self._bounds: list[float] = []
+
+    @property
+    def hurried(self) -> bool:
+        return time.perf_counter() > self._deadline or len(self._bounds) > self._most_rounds
+
+    def after(self, bound: float, tolerance: float) -> bool:
+        """Whether what is left to gain is under `tolerance` of the way to the cutoff."""
+        self._bounds.append(bound)
+        way = min(self._incumbent.cutoff() - bound, tuning.LARGEST_GAP * abs(bound))
+        little = max(tolerance * way, 1e-6)
+        met = abs(self._generation.pdhg.value - bound) < little
+        if (
+            met
+            and self._gain(max(tuning.STALL_ROUNDS, self._generation.filter.cycle)) <= 2 * little
+        ):
+            return True
+        return self._gain(tuning.STALL_PATIENCE) <= little / 2 or self.hurried
+
+    def _gain(self, rounds: int) -> float:
+        bounds = self._bounds
+        return bounds[-1] - bounds[-1 - rounds] if len(bounds) > rounds else math.inf

@@ -1,0 +1,98 @@
+"""The numbers that trade one kind of work against another. None can make a bound false."""
+
+# Pricing
+STRINGS_PER_AIRCRAFT = 2
+ORDERS_PER_AIRCRAFT = 4  # that can be priced in the same time
+BATCH = 400_000  # orders times legs, between two looks at the clock
+MOST_BATCHES = 6
+TICK_MINUTES = 10  # the grid of the aircraft's completion bounds
+MOST_TICKS = 1000
+GUIDED_ROUNDS = 4  # one in so many is unfiltered
+UNGUIDED_WHEN_WARM = 16  # rounds; most warm solves are over by then
+
+# The pool holds at most so many columns, besides those in a master.
+POOL_BASE = 500
+POOL_PER_OWNER = 10
+
+# The simplex method. Margins are the ULDs by which a row must be broken: plain, and for a group.
+SIMPLEX_MARGINS = (1e-5, 0.01)
+SMOOTHING = 0.5
+IDLE_SOLVES = 6  # after which a column or row goes back to the pool
+NEGLIGIBLE_DUAL = 1e-3
+FREE_DUALS = 1000.0  # the box's scale when no PDHG has gone before
+WIDENING = 1.3  # of a side of the box that binds
+WIDENING_WHEN_STUCK = 4.0
+PENALTY = 10  # for breaking a lock or a branch, in cancellations
+PENALTY_GROWTH = 30
+MOST_PENALTY = 1e13
+
+# PDHG
+PDHG_FROM = 150  # legs to cover; with fewer, the simplex method alone is quicker
+PDHG_MARGINS = (0.02, 0.1)
+PDHG_STEPS = 80  # between rounds of pricing
+DUAL_WEIGHT = 20.0
+IDLE_ROUNDS = 12
+PASSES = ((0.1, 0.05), (0.02, 0.01))  # each one's tolerance for stalling, and least share to branch
+STALL_ROUNDS = 3
+STALL_PATIENCE = 18
+LARGEST_GAP = 0.02  # a tolerance is a share of the way to the cutoff, or of this much of the bound
+
+# The box
+FIRST_SCALE = 0.4
+ROUNDS_TO_CANCEL = 120  # for a dual to reach the price of a cancellation
+STRETCH_STEP = 0.4  # natural logarithms of a factor on one dual's width
+MOST_STRETCH = 3.0
+
+# The tree
+BIG_NETWORK = 100_000  # aircraft times legs
+ROOT_SHARE = 0.5  # of the time, after which the root makes way for a dive
+ROOT_ROUNDS_WHEN_BIG = 60
+BRANCH_TOLERANCE = 0.05  # the simplex method stops this near to the LP's value
+STAKE_PER_ULD = 20.0  # a first guess at the pseudo-cost of an aircraft's size
+WEIGHT_OF_GUESS = 0.1
+DEPTH_FIRST_WITHIN = 0.3  # of the way from the lowest bound to the cutoff
+
+# Rounding, diving and loading
+LEAST_ROUNDED_SHARE = 0.05
+SETTLED_SHARE = 0.9
+LEAST_QUOTA = 0.15  # of the undecided aircraft, fixed in each step of a dive
+MANY_UNDECIDED = 40
+ROUNDS_A_STEP = 9
+DIVE_TOLERANCE = 0.3
+DIVE_SHARE = 0.7  # of the time
+RELOAD_NODES = 5
+LOADING_SECONDS = 0.5
+LOADING_NODES = 200
+
+# Neighbourhoods
+HEAD_START = 0.7  # seconds; most solves are over by then, with the same plan every time
+SHARE_OF_ONE_CORE = 0.3
+FIRST_SECONDS = 6.0  # on a big network, before the root
+WORTH_A_DIVE = 15.0  # seconds left
+FIRST_SIZE = 6.0  # aircraft
+SECONDS_A_TRY = 0.1
+NODES_A_TRY = 40
+TRIES_TO_DOUBLE = 20  # failures after which a try may take twice as long
+MOST_EXTRA_ORDERS = 30
+FIRST_PART_SHARE = 0.25  # of the time
+FIRST_PART_FLEET_SHARE = 0.35  # a larger part takes nearly as long as the whole
+FIRST_PART_AIRCRAFT = 100  # with more in trouble, many small neighbourhoods gain more
+LEAST_INVOLVEMENT = 0.02
+MOST_TROUBLED_LEGS = 100
+
+# Polishing
+NUISANCE = 0.25  # the price put on a free swap
+POLISHING_NODES = 60
+POLISHING_SECONDS = 0.5
+
+# Warm starts
+MUCH_WORSE = 1.25  # than the last plan, so that the troubled part is solved first
+WARM_GAP = 0.1  # under which there is no dive
+LEAVES_REMEMBERED = 80
+LEAST_GAP_RATIO = 0.6  # a tree is reused while the root's gap is within these multiples of its own
+MOST_GAP_RATIO = 3.0
+TRUSTED_DEPTH = 2  # deeper branches are kept only where they still prove something
+MOST_HEIRS = 8  # lots that each get a copy of an order's columns
+
+# The sequential baseline
+SHARE_FOR_AIRCRAFT = 0.8

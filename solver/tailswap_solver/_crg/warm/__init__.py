@@ -1,0 +1,1 @@
+"""Carries one solve's work over to the next, whatever has changed."""

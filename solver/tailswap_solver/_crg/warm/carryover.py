@@ -1,0 +1,120 @@
+"""What a solve remembers, and how the next one takes it up: plan, columns, rows, duals and tree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailswap_solver._crg.colgen.generation import Generation, Iterate
+from tailswap_solver._crg.columns.families import feasible_paths, with_costs
+from tailswap_solver._crg.compiled.arrays import NONE, Array
+from tailswap_solver._crg.heuristics.intentions import completed
+from tailswap_solver._crg.heuristics.repair import Intention, flights_of, repair
+from tailswap_solver._crg.master.pool import Pool
+from tailswap_solver._crg.master.problem import PrimalSolution
+from tailswap_solver._crg.model import paths as path_tools
+from tailswap_solver._crg.model.decoding import Decoder
+from tailswap_solver._crg.model.encoding import Encoding
+from tailswap_solver._crg.model.flying import ulds_left
+from tailswap_solver._crg.model.paths import CARGO, Recovery, fingerprints
+from tailswap_solver._crg.tree.branching import Decision
+from tailswap_solver._crg.tree.frontier import Leaf, Tree
+from tailswap_solver._crg.warm.change import Change
+from tailswap_solver._crg.warm.dual_mapping import DualMapping, Side
+from tailswap_solver._result import WarmStart
+
+
+@dataclass(frozen=True)
+class Memory(WarmStart):
+    decoder: Decoder
+    best: Recovery
+    pool: Pool
+    tree: Tree
+
+
+class Carryover:
+    def __init__(self, memory: Memory, encoding: Encoding, in_force: Intention) -> None:
+        self._tree = memory.tree
+        self._network = encoding.network
+        self._old = Side(memory.decoder.encoding.network, memory.pool, memory.best)
+        self._change = change = Change(memory.decoder.encoding, encoding, memory.best.paths)
+        paths, sources = change.paths(memory.best.paths)
+        cargo = path_tools.in_family(paths, CARGO)
+        own = Intention(
+            flights_of(self._network, paths),
+            path_tools.take(paths, cargo),
+            memory.best.amounts[sources[cargo]],
+        )
+        known = change.legs[change.legs != NONE], change.heirs
+        self.recovery = repair(self._network, completed(self._network, own, in_force, *known))
+        """The last plan, made to work."""
+        self.last_cost = memory.best.cost * change.scale
+
+    def newly_offloaded(self, recovery: Recovery) -> Array:
+        """The orders with more ULDs left behind than the last plan left."""
+        change = self._change
+        before = np.zeros(len(self._network.orders))
+        old = self._old
+        before[change.heirs] = ulds_left(old.network, *old.recovery[:2])[change.elders]
+        return np.flatnonzero(ulds_left(self._network, *recovery[:2]) > before)
+
+    def load(self, generation: Generation) -> Tree:
+        """Puts whatever still holds into a new generation, and gives the old tree in its terms."""
+        tree = self._tree
+        pool = generation.pool
+        old_numbers, numbers = self._load_paths(pool)
+        centres = [tree.root.centre, *(leaf.iterate.centre for leaf in tree.leaves)]
+        new = Side(self._network, pool, self.recovery)
+        mapping = DualMapping(self._change, self._old, new, centres)
+        generation.budget.counts.update(
+            columns_reused=len(numbers), rows_reused=mapping.rows_reused
+        )
+
+        def restored(old: Iterate) -> Iterate:
+            shares = _shares(self._old.pool, old.primal)[old_numbers]
+            primal = _filled(
+                pool, np.bincount(numbers, shares, len(pool.serials)), generation.iterate.primal
+            )
+            centre, rival = mapping.guesses(old.centre)
+            return Iterate(centre, primal, rival)
+
+        leaves = [
+            Leaf(decisions, restored(leaf.iterate))
+            for leaf in tree.leaves
+            if (decisions := self._decisions(leaf)) is not None
+        ]
+        return Tree(restored(tree.root), leaves, tree.gap * self._change.scale)
+
+    def _load_paths(self, pool: Pool) -> tuple[Array, Array]:
+        """Adds those that still work and are new to the pool. Pairs old numbers with new."""
+        paths, sources = self._change.paths(self._old.pool.paths)
+        workable = np.flatnonzero(feasible_paths(self._network, paths))
+        seeded = len(pool.serials)
+        marks = [fingerprints(it, pool.layout.owners(it.heads)) for it in (pool.paths, paths)]
+        marks[1] = marks[1][workable]
+        _, first, twin = np.unique(np.concatenate(marks), return_index=True, return_inverse=True)
+        fresh = np.flatnonzero(first >= seeded)
+        added = path_tools.take(paths, workable[first[fresh] - seeded])
+        first[fresh] = pool.add_paths(with_costs(self._network, added))
+        return sources[workable], first[twin[seeded:]]
+
+    def _decisions(self, leaf: Leaf) -> tuple[Decision, ...] | None:
+        """Of a branch that has gone, only the side of yes is kept. It then covers both."""
+        moved = [(self._change.branch(branch), yes) for branch, yes in leaf.decisions]
+        if any(branch is None and not yes for branch, yes in moved):
+            return None
+        return tuple((branch, yes) for branch, yes in moved if branch is not None)
+
+
+def _shares(pool: Pool, primal: PrimalSolution) -> Array:
+    """By path of the pool."""
+    numbers = np.searchsorted(pool.serials, primal.serials)
+    present = np.append(pool.serials, NONE)[numbers] == primal.serials
+    return np.bincount(numbers[present], primal.shares[present], len(pool.serials))
+
+
+def _filled(pool: Pool, shares: Array, first: PrimalSolution) -> PrimalSolution:
+    """The first plan makes up what each owner's shares lack."""
+    owners = pool.layout.owners(pool.paths.heads)
+    total = np.bincount(owners, shares)[owners]
+    shares = shares / np.maximum(total, 1) + _shares(pool, first) * (1 - total).clip(0)
+    return PrimalSolution(pool.serials[shares > 1e-9], shares[shares > 1e-9])

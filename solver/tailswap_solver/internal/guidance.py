@@ -1,0 +1,24 @@
+"""The door for `tailswap_ml`: what a guide is shown. It loads the compiled code."""
+
+from tailswap_solver._crg.colgen.filtering import newly_short
+from tailswap_solver._crg.compiled.arrays import NONE, ranges
+from tailswap_solver._crg.heuristics.trouble import Offers, Trouble, worth_a_part
+from tailswap_solver._crg.model.flying import assignment, ulds_left
+from tailswap_solver._crg.model.network import Network, positions
+from tailswap_solver._crg.model.paths import AIRCRAFT, Paths, Recovery
+
+__all__ = [
+    "AIRCRAFT",
+    "NONE",
+    "Network",
+    "Offers",
+    "Paths",
+    "Recovery",
+    "Trouble",
+    "assignment",
+    "newly_short",
+    "positions",
+    "ranges",
+    "ulds_left",
+    "worth_a_part",
+]

@@ -1,0 +1,62 @@
+"""Machine code is kept between runs, and never outlives a source that it was compiled from."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+JIT = "from tailswap_solver._crg.compiled.jit import inner, kernel\n"
+REPORT = "from sample.outer import total as f; print(f(10), sum(f.stats.cache_hits.values()))"
+
+
+@pytest.fixture
+def sample(tmp_path):
+    """A kernel that calls a function of a second file, which reads a constant of a third."""
+    folder = tmp_path / "sample"
+    folder.mkdir()
+    (folder / "__init__.py").touch()
+    (folder / "numbers.py").write_text("STEP = 1\n")
+    (folder / "middle.py").write_text(
+        f"{JIT}from sample import (\n    numbers,\n)\n"
+        "@inner\ndef stepped(x):\n    return x + numbers.STEP\n"
+    )
+    (folder / "outer.py").write_text(
+        f"{JIT}from sample.middle import stepped\n@kernel\ndef total(x):\n    return stepped(x)\n"
+    )
+    return folder
+
+
+def run(sample, **variables):
+    kept = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    command = [sys.executable, "-B", "-c", REPORT]
+    done = subprocess.run(
+        command, cwd=sample.parent, env=kept | variables, capture_output=True, text=True
+    )
+    return done.stdout.strip() or done.stderr.splitlines()[-1]
+
+
+def edit(file, old, new):
+    """Leaves the file's size and time as they were, as an upgrade may."""
+    before = file.stat()
+    file.write_text(file.read_text().replace(old, new))
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def test_an_edit_in_another_file_takes_effect(sample):
+    assert run(sample) == "11 0"
+    assert run(sample) == "11 1"
+    edit(sample / "middle.py", "x + numbers", "x - numbers")
+    assert run(sample) == "9 0"
+    edit(sample / "numbers.py", "1", "4")
+    assert run(sample) == "6 0"
+
+
+def test_a_read_only_install_uses_the_users_cache_folder_or_says_what_to_set(sample, tmp_path):
+    # A file in a folder's place stops even root.
+    (sample / "__pycache__").touch()
+    assert run(sample, XDG_CACHE_HOME=str(tmp_path / "cache")) == "11 0"
+    assert list((tmp_path / "cache/tailswap").rglob("*.nbc"))
+    refusal = run(sample, XDG_CACHE_HOME=str(sample / "numbers.py"))
+    assert "TailswapError" in refusal
+    assert "Set NUMBA_CACHE_DIR to a folder" in refusal

@@ -1,0 +1,58 @@
+"""A part of the network solved alone must fit back into the whole."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tailswap_solver import disrupt, solve
+from tailswap_solver._crg.branch_and_price import BranchAndPrice
+from tailswap_solver._crg.budget import Budget
+from tailswap_solver._crg.columns.families import FAMILIES
+from tailswap_solver._crg.heuristics.intentions import intention_in_force
+from tailswap_solver._crg.heuristics.repair import repair
+from tailswap_solver._crg.model.decoding import Decoder
+from tailswap_solver._crg.model.encoding import Encoding
+from tailswap_solver._crg.reporting import checked_plan
+from tailswap_solver._crg.tree.incumbent import Incumbent
+from tests.support.problems import tiny_problems
+from tests.support.solving import network
+
+
+def prepared(problem):
+    encoding = Encoding(problem)
+    method = BranchAndPrice([family.pricers(encoding.network) for family in FAMILIES])
+    return encoding, method, repair(encoding.network, intention_in_force(encoding))
+
+
+@settings(max_examples=150)
+@given(tiny_problems(), st.randoms())
+def test_any_part_gives_a_checked_plan_that_is_no_worse(problem, rng):
+    encoding, method, before = prepared(problem)
+    for _ in range(3):
+        free = tuple(
+            np.flatnonzero([rng.random() < 0.5 for _ in records])
+            for records in (problem.aircraft, problem.orders)
+        )
+        after = method.solve_part(encoding.network, before, free, Budget(lambda: False), 20)
+        assert after.cost <= before.cost + 1e-6
+        if math.isfinite(after.cost):
+            assert checked_plan(Decoder(encoding), after).total_cost == pytest.approx(
+                after.cost, abs=0.01
+            )
+        before = after
+
+
+def test_neighbourhoods_alone_get_from_doing_nothing_to_near_the_optimum():
+    night = disrupt(network(flights=45), seed=2, kinds=["grounding"])
+    optimum = solve(night).plan.total_cost
+    encoding, method, first = prepared(night)
+    assert first.cost > 10 * optimum
+    incumbent = Incumbent(encoding.network, first)
+    search = method.neighbourhoods(encoding.network, incumbent, Budget(lambda: False))
+    for _ in range(200):
+        if incumbent.best.cost > 2 * optimum:
+            search.improve(lambda: False)
+    assert optimum <= checked_plan(Decoder(encoding), incumbent.best).total_cost <= 2 * optimum

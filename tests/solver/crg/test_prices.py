@@ -1,0 +1,58 @@
+"""A bound is rounded up to a cost that a plan can have, whatever the size of the prices."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tailswap_solver import NoPlanError, disrupt, parse_problem, solve, to_data
+from tailswap_solver._crg.compiled.arrays import Groups
+from tailswap_solver._crg.model.encoding import Encoding
+from tailswap_solver._crg.model.prices import prices_in
+from tests.support.problems import aircraft, flight, problem, tiny_problems
+from tests.support.solving import network
+
+
+def in_other_money(case, rate):
+    def converted(data, is_price=False):
+        if isinstance(data, dict):
+            return {key: converted(it, is_price or "cost" in key) for key, it in data.items()}
+        if isinstance(data, list):
+            return list(map(converted, data))
+        return data * rate if is_price else data
+
+    return parse_problem(converted(to_data(case)))
+
+
+def test_every_real_number_in_a_network_is_listed_as_a_price():
+    arrays = Encoding(problem([aircraft("T1", "AAA")], [flight("F1", "AAA", "HUB", 0)])).network
+    tables = [np.asarray(each.items if isinstance(each, Groups) else each) for each in arrays]
+    columns = [table[name] for table in tables for name in table.dtype.names or ()]
+    reals = [each for each in columns + tables if each.dtype.kind == "f"]
+    listed = [each.__array_interface__ for each in prices_in(arrays)]
+    assert len(reals) == len(listed)
+    assert all(each.__array_interface__ in listed for each in reals)
+
+
+@settings(max_examples=60)
+@given(tiny_problems(), st.sampled_from([1e-3, 1e-5, 1e-6, 1e-5 / 3]))
+def test_the_optimum_and_its_proof_do_not_depend_on_the_unit_of_money(case, rate):
+    try:
+        optimum = solve(case).plan.total_cost * rate
+    except NoPlanError:
+        return
+    seen = []
+    plan = solve(in_other_money(case, rate), on_progress=seen.append).plan
+    # A plan's costs are written to six decimals.
+    assert plan.total_cost == pytest.approx(optimum, abs=1e-6)
+    assert plan.lower_bound == pytest.approx(optimum, abs=1e-6)
+    assert all(step.lower_bound <= optimum + 1e-6 for step in seen)
+
+
+def test_a_night_priced_in_hundred_thousandths_has_the_same_optimum_warm_and_cold():
+    night = disrupt(network(), seed=1)
+    usual = solve(night)
+    for warm_start in (None, usual.warm_start):
+        plan = solve(in_other_money(night, 1e-6), warm_start=warm_start).plan
+        assert plan.total_cost == pytest.approx(usual.plan.total_cost * 1e-6, abs=1e-6)
+        assert plan.gap == 0

@@ -1,0 +1,128 @@
+"""The kernels' rules, on the encoded network, give the rulebook's answers."""
+
+from collections import Counter
+from datetime import timedelta
+from itertools import product
+from types import FunctionType
+
+import numpy as np
+from hypothesis import given, settings
+
+from tailswap_solver import FerryRoute, PartnerLeg
+from tailswap_solver._crg.compiled.arrays import NONE
+from tailswap_solver._crg.model import rules
+from tailswap_solver._crg.model.encoding import Encoding
+from tailswap_solver._crg.model.paths import VISIT
+from tailswap_solver.internal.rules import Load, Rulebook, fleet_capacity, uld_load
+from tests.support.problems import tiny_problems
+
+MINUTE = timedelta(minutes=1)
+few = settings(max_examples=40)
+
+# A compiled helper cannot be called from Python, so each is made anew to call the others' source.
+AS_PYTHON = dict(vars(rules))
+for name, each in vars(rules).items():
+    if hasattr(each, "py_func"):
+        AS_PYTHON[name] = FunctionType(each.py_func.__code__, AS_PYTHON)
+
+
+class Arrays:
+    """Runs the kernels' own source as Python, on records that have attributes as theirs do."""
+
+    def __init__(self, case):
+        encoding = Encoding(case)
+
+        def attributed(each):
+            if hasattr(each, "starts"):
+                return each._replace(items=attributed(each.items))
+            return each.view(np.recarray) if getattr(each, "dtype", np.dtype(int)).names else each
+
+        self.network = type(encoding.network)(*map(attributed, encoding.network))
+        self.legs = list(enumerate(encoding.legs))
+        self.flown = [(n, leg) for n, leg in self.legs if not isinstance(leg, PartnerLeg)]
+        self.minutes = range(encoding.minute(case.last_departure) + 1)
+        self.book = Rulebook.of(case)
+
+    def ask(self, rule, *question):
+        return AS_PYTHON[rule](*question)
+
+
+@few
+@given(tiny_problems())
+def test_a_tail_may_leave_exactly_when_it_meets_no_obstacle(case):
+    it = Arrays(case)
+    network = it.network
+    for (number, leg), (tail, aircraft) in product(it.flown[:5], enumerate(case.aircraft)):
+        for minute in it.minutes[::3]:
+            free = it.ask("past_groundings", network, tail, network.legs[number], minute) == minute
+            free &= it.ask("may_leave", network, number, minute) and network.allowed[tail, number]
+            assert free == (not it.book.obstacles(leg, aircraft.id, case.now + minute * MINUTE))
+
+
+@few
+@given(tiny_problems())
+def test_turns_agree(case):
+    it = Arrays(case)
+    for (number, leg), (tail, aircraft) in product(it.flown, enumerate(case.aircraft)):
+        ready = it.ask("ready_for", it.network.aircraft[tail], it.network.legs[number], 1000)
+        assert (ready - 1000) * MINUTE == it.book.turn(aircraft.id, leg)
+
+
+@few
+@given(tiny_problems())
+def test_every_period_that_could_be_overfull_has_a_slot_with_the_same_movements(case):
+    it = Arrays(case)
+    network = it.network
+    periods = {}
+    for (number, leg), minute in product(it.flown, it.minutes):
+        if it.ask("may_leave", network, number, minute):
+            leaves = case.now + minute * MINUTE
+            lands = leaves + leg.block_minutes * MINUTE
+            for slot in it.book.slots(leg.origin, leaves, leg.destination, lands):
+                periods.setdefault(slot, set()).add((number, minute))
+    wanted = Counter(
+        (slot.allowed, frozenset(moves))
+        for slot, moves in periods.items()
+        if len({number for number, _ in moves}) > slot.allowed
+    )
+    encoded = Counter()
+    for slot in network.slots:
+        moves = frozenset(
+            (number, minute)
+            for (number, _), minute in product(it.flown, it.minutes)
+            if it.ask("counts_in", slot, network.legs[number], minute)
+            and it.ask("may_leave", network, number, minute)
+        )
+        encoded[slot.limit, moves] += len({number for number, _ in moves}) > slot.limit
+    assert +encoded == wanted
+
+
+@few
+@given(tiny_problems())
+def test_connections_agree(case):
+    it = Arrays(case)
+    pairs = product(it.legs, it.legs, it.network.orders[:1])
+    for (first, inbound), (second, outbound), order in pairs:
+        if inbound.destination == outbound.origin:
+            transfer = it.book.connection(outbound.origin, inbound, outbound)
+            for waits in range(case.rules.transfer_minutes + 2):
+                visit = np.rec.array([(second, inbound.block_minutes + waits, NONE)], VISIT)[0]
+                stays = it.ask("must_stay_aboard", it.network, order, first, 0, visit)
+                assert stays == (transfer is None or waits * MINUTE < transfer.time)
+
+
+@few
+@given(tiny_problems())
+def test_loads_agree(case):
+    it = Arrays(case)
+    network = it.network
+    for order, row in zip(case.orders, network.orders, strict=True):
+        for fleet, capacity in zip(case.fleets, network.capacities, strict=True):
+            fitting = fleet_capacity(fleet).room_for(uld_load(order), Load())
+            assert it.ask("ulds_that_fit", capacity, row) == fitting
+        for number, leg in it.legs:
+            refused = any(it.book.refusals(leg, order))
+            assert it.ask("may_ride", network, row, number) == (not refused)
+            assert refused or not isinstance(leg, FerryRoute)
+            if isinstance(leg, PartnerLeg):
+                assert Load(*network.legs[number].room) == it.book.capacity(leg, None)
