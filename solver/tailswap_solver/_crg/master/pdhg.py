@@ -1,6 +1,7 @@
 """An approximate LP solver: the primal-dual hybrid gradient method of Chambolle and Pock (2011).
 
-Steps are reflected and pulled back to an anchor, as in Lu and Yang's Halpern PDHG (2024).
+Steps are reflected and pulled back to an anchor, as in Lu and Yang's Halpern PDHG
+(arXiv 2407.16144).
 Each owner's shares stay on a simplex, so only the rows that link owners have duals. A step costs
 one pass over the matrix and moves the duals a little, where a simplex solve may move them a lot.
 """
