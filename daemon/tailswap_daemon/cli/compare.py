@@ -89,7 +89,7 @@ def _write(runs: list[Run], arguments: argparse.Namespace) -> None:
                 f"One run each, one at a time, until a proven gap of {arguments.gap:.2%} "
                 f"or {arguments.time_limit:g} seconds. Every plan has passed the checker."
             )
-            path.write_text(page(runs, conditions), encoding="utf-8")
+            path.write_text(page(runs, tables(runs), conditions), encoding="utf-8")
         else:
             path.write_text(text, encoding="utf-8")
     sys.stdout.write(text)

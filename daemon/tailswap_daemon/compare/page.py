@@ -10,16 +10,16 @@ from matplotlib.figure import Figure
 
 from tailswap_daemon.compare.plots import cost_figure, phase_figure, progress_figure
 from tailswap_daemon.compare.runs import Run
-from tailswap_daemon.compare.tables import tables
+from tailswap_daemon.compare.tables import ResultTable
 
 
-def page(runs: Sequence[Run], conditions: str) -> str:
+def page(runs: Sequence[Run], tables: Sequence[ResultTable], conditions: str) -> str:
     solved = any(run.trace for run in runs)
     figures = [draw(runs) for draw in (progress_figure, cost_figure, phase_figure) if solved]
     environment = Environment(loader=PackageLoader(__package__, "."), autoescape=True)
     return environment.get_template("page.html").render(
         conditions=conditions,
-        tables=tables(runs),
+        tables=tables,
         figures=[(figure.get_suptitle(), _svg(figure)) for figure in figures],
     )
 
