@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -13,7 +12,7 @@ from pydantic import model_validator
 from tailswap_ml._features import FEATURES, Part
 from tailswap_ml._tree import Tree
 from tailswap_solver import InputError, to_data
-from tailswap_solver.internal import Record, quote, read_json, validate
+from tailswap_solver.internal import Record, quote, read_json, validate, write_files
 
 BUILT_IN = Path(__file__).with_name("default_model.json")
 
@@ -45,7 +44,7 @@ class Model(Record):
 
     @property
     def fingerprint(self) -> str:
-        return hashlib.sha256(_text(self).encode()).hexdigest()[:8]
+        return hashlib.sha256(model_text(self).encode()).hexdigest()[:8]
 
 
 def read_model(path: str | PathLike[str]) -> Model:
@@ -60,7 +59,7 @@ def built_in_model() -> Model:
 
 
 def write_model(model: Model, path: Path) -> None:
-    replace_file(path, _text(model).encode())
+    write_files([(path, model_text(model).encode())])
 
 
 def require_format(data: object, kind: str, source: str) -> None:
@@ -73,21 +72,7 @@ def require_format(data: object, kind: str, source: str) -> None:
         raise InputError(message, source)
 
 
-def replace_file(path: Path, content: bytes) -> None:
-    """A daemon that watches the path sees the old content or the new, never a part."""
-    path = path.resolve()
-    if path.exists() and not path.is_file():
-        path.write_bytes(content)
-        return
-    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _text(model: Model) -> str:
+def model_text(model: Model) -> str:
     """One node a line."""
     return (
         json.dumps(to_data(model)).replace('{"score"', '\n  {"score"').replace(" \n", "\n") + "\n"

@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 
 from tailswap_ml._features import FEATURES, Examples, Part
-from tailswap_ml._model import replace_file, require_format
+from tailswap_ml._model import require_format
 from tailswap_solver import InputError, Problem, to_data
-from tailswap_solver.internal import MAX_FILE_BYTES
+from tailswap_solver.internal import MAX_FILE_BYTES, write_files
 
 HELD_OUT_ONE_IN = 5
 MAX_FOLDER_BYTES = 256 << 20
@@ -83,7 +83,9 @@ def write_record(solved: Solved, folder: Path) -> None:
     }
     folder.mkdir(parents=True, exist_ok=True)
     name = f"solve-{time.time_ns()}-{os.getpid()}{'.held-out' * solved.held_out}.json.gz"
-    replace_file(folder / name, gzip.compress(json.dumps(data).encode(), compresslevel=3))
+    content = gzip.compress(json.dumps(data).encode(), compresslevel=3)
+    # A record may hold a whole problem, with its bookings and prices.
+    write_files([(folder / name, content)], new_mode=0o600)
     size = 0
     for count, path in enumerate(record_paths(folder), start=1):
         with suppress(FileNotFoundError):  # Another worker has deleted it.

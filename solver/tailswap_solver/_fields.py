@@ -1,5 +1,6 @@
 """The kinds of value that records hold, and the base class of every record."""
 
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo
@@ -10,6 +11,8 @@ MAX_NAME_LENGTH = 200
 MAX_MINUTES = 7 * 24 * 60
 MAX_COUNT = 100_000
 MAX_COST = 1e9
+MAX_ASSUMPTIONS = 200
+MAX_ASSUMPTION_LENGTH = 2000
 
 
 class Record(BaseModel):
@@ -81,6 +84,23 @@ Duration = Annotated[int, Field(strict=True, ge=1, le=MAX_MINUTES), BeforeValida
 Money = Annotated[float, Field(strict=True, ge=0, le=MAX_COST, allow_inf_nan=False)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Flag = StrictBool
+Assumption = Annotated[
+    str,
+    Field(strict=True, min_length=1, max_length=MAX_ASSUMPTION_LENGTH),
+    AfterValidator(_printable),
+]
 
 # Marks a field that files hold only where it is used.
 OMIT_EMPTY = Field(exclude_if=_is_empty)
+
+Assumptions = Annotated[tuple[Assumption, ...], Field(max_length=MAX_ASSUMPTIONS), OMIT_EMPTY]
+
+
+def fit_assumptions(sentences: Iterable[str]) -> tuple[str, ...]:
+    """Each once, within the limits of `Assumptions`. If there are too many, the last are kept."""
+    most = MAX_ASSUMPTION_LENGTH
+    cut = (text if len(text) <= most else f"{text[: most - 3]}..." for text in sentences)
+    kept = tuple(dict.fromkeys(cut))
+    if len(kept) <= MAX_ASSUMPTIONS:
+        return kept
+    return ("more was assumed than can be listed here", *kept[1 - MAX_ASSUMPTIONS :])

@@ -12,6 +12,7 @@ from tailswap_solver._errors import Fault, InputError, quote
 from tailswap_solver._plan import Plan
 from tailswap_solver._problem import Problem
 from tailswap_solver._validation import validate
+from tailswap_solver._writing import write_files
 
 MAX_FILE_BYTES = 64 * 1024 * 1024
 
@@ -60,13 +61,13 @@ def read_plan(path: str | PathLike[str]) -> Plan:
 
 
 def write_problem(problem: Problem, path: str | PathLike[str]) -> None:
-    """Write a JSON problem file."""
-    Path(path).write_text(to_text(problem), encoding="utf-8")
+    """Write a JSON problem file, whole or not at all."""
+    write_files([(Path(path), to_text(problem).encode())])
 
 
 def write_plan(plan: Plan, path: str | PathLike[str]) -> None:
-    """Write a JSON plan file."""
-    Path(path).write_text(to_text(plan), encoding="utf-8")
+    """Write a JSON plan file, whole or not at all."""
+    write_files([(Path(path), to_text(plan).encode())])
 
 
 def to_text(document: Problem | Plan) -> str:

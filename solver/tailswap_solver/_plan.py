@@ -2,9 +2,17 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import PlainSerializer, PlainValidator, WithJsonSchema, model_validator
 
-from tailswap_solver._fields import OMIT_EMPTY, Amount, Count, Flag, Name, Record, Time
+from tailswap_solver._digest import DIGEST_PATTERN, Digest
+from tailswap_solver._fields import OMIT_EMPTY, Amount, Assumptions, Count, Flag, Name, Record, Time
+
+_DigestText = Annotated[
+    Digest,
+    PlainValidator(Digest.parse),
+    PlainSerializer(str, return_type=str),
+    WithJsonSchema({"type": "string", "pattern": DIGEST_PATTERN}),
+]
 
 
 class Cost(Record):
@@ -86,6 +94,10 @@ class Plan(Record):
     cost: Cost | None = None
     lower_bound: Amount = 0.0
     """Proven for the whole problem: no plan costs less."""
+    problem_digest: _DigestText | None = None
+    """Names the problem that `lower_bound` was proven for."""
+    assumptions: Assumptions = ()
+    """What was assumed or left unread when its problem was read."""
     solve: SolveInfo | None = None
     flights: tuple[PlannedFlight, ...]
     orders: tuple[PlannedOrder, ...] = ()
@@ -103,3 +115,12 @@ class Plan(Record):
         """(cost - bound) / cost: at most this share of the cost could still be saved."""
         cost = self.total_cost
         return max(0.0, (cost - self.lower_bound) / cost) if cost > 0 else 0.0
+
+    def bound_for(self, problem: Record) -> float:
+        """`lower_bound` if it was proven for this very problem, and otherwise 0."""
+        return self.lower_bound if self.problem_digest == Digest(problem) else 0.0
+
+
+def bound_fields(bound: float, digest: Digest) -> dict[str, object]:
+    """What a plan says of its bound. A bound of 0 holds for any problem, so it names none."""
+    return {"lower_bound": bound, "problem_digest": digest if bound > 0 else None}

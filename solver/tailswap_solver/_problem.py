@@ -9,6 +9,7 @@ from tailswap_solver._errors import InputError
 from tailswap_solver._fields import (
     MAX_MINUTES,
     OMIT_EMPTY,
+    Assumptions,
     ClockTime,
     Count,
     Duration,
@@ -280,6 +281,8 @@ class Problem(Record):
     """Everything that a solve needs. Building one checks that every name in it is known."""
 
     version: Literal[1] = 1
+    assumptions: Assumptions = ()
+    """What was assumed or left unread when it was read, as sentences. Its plans repeat them."""
     now: Time
     costs: Costs
     rules: Rules

@@ -25,6 +25,7 @@ from tailswap_solver.internal import (
     MAX_FLIGHTS,
     MAX_ORDERS,
     MAX_RECORDS,
+    Assumptions,
     Count,
     Flag,
     Name,
@@ -63,6 +64,8 @@ class Extension(Record):
     maintenance: Annotated[tuple[Maintenance, ...], _FEW] = ()
     end_positions: Annotated[tuple[EndPosition, ...], _FEW] = ()
     ferry_routes: Annotated[tuple[FerryRoute, ...], _FEW] = ()
+    assumptions: Assumptions = ()
+    """What was assumed or left unread when these were read. They join the schedule's own."""
 
 
 def _any_of(kind: type[Record]) -> Any:

@@ -45,7 +45,10 @@ class Findings:
         self._assumed.setdefault(sentence, {}).update(dict.fromkeys(names))
 
     def assumptions(self) -> tuple[str, ...]:
-        told = (sentence.replace("{}", listed(names)) for sentence, names in self._assumed.items())
+        told = (
+            sentence.replace("{}", listed(names)) if names else sentence
+            for sentence, names in self._assumed.items()
+        )
         return tuple(map(_printable, told))
 
     def raise_faults(self) -> None:

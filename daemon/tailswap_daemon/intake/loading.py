@@ -10,7 +10,7 @@ from tailswap_daemon.intake.findings import Findings
 from tailswap_daemon.intake.kinds import is_json
 from tailswap_daemon.intake.options import ReadOptions
 from tailswap_solver import Problem, parse_problem
-from tailswap_solver.internal import read_json
+from tailswap_solver.internal import fit_assumptions, read_json
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,12 @@ def load_problem(path: str | PathLike[str], arguments: argparse.Namespace | None
         data = read_json(path)
         if options.now and isinstance(data, dict):
             data["now"] = options.now.isoformat()
-        return Loaded(parse_problem(data, str(path)))
+        problem = parse_problem(data, str(path))
+        return Loaded(problem, problem.assumptions)
     from tailswap_daemon.intake.sources import read_tables
 
     findings = Findings(str(path))
     problem = read_tables(Path(path), options, findings)
-    return Loaded(problem, findings.assumptions())
+    assumptions = findings.assumptions()
+    problem = problem.model_copy(update={"assumptions": fit_assumptions(assumptions)})
+    return Loaded(problem, assumptions)

@@ -5,7 +5,7 @@ proposal is stale before anyone has read it, and so is each one that replaces it
 """
 
 from tailswap_daemon.advice.timetable import MINUTE, Timetables
-from tailswap_daemon.planning.recommendation import priced
+from tailswap_daemon.planning.recommendation import priced, with_bound
 from tailswap_solver import Plan, PlannedFerry, Problem
 
 _NOTICE_MINUTES = (60, 30, 15, 5)
@@ -31,5 +31,5 @@ def _put_back(problem: Problem, plan: Plan, ferry: PlannedFerry) -> Plan:
         ferries = tuple(later if each.id == ferry.id else each for each in plan.ferries)
         moved = priced(problem, plan.model_copy(update={"ferries": ferries}))
         if moved and moved.cost == plan.cost:
-            return moved.model_copy(update={"lower_bound": plan.lower_bound})
+            return with_bound(problem, moved, plan.lower_bound)
     return plan

@@ -17,6 +17,7 @@ from tailswap_solver import (
     check,
     to_data,
 )
+from tailswap_solver.internal import Digest, bound_fields
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,13 @@ class Adviser:
 
 def unpriced(plan: Plan) -> Plan:
     """The plan's decisions, without the claims that hold only for the problem that it solved."""
-    claims = {"cost": None, "lower_bound": 0.0, "missed_maintenance": (), "shortfalls": ()}
-    return plan.model_copy(update=claims)
+    claims = {"cost": None, "missed_maintenance": (), "shortfalls": ()}
+    return plan.model_copy(update=claims | {"lower_bound": 0.0, "problem_digest": None})
+
+
+def with_bound(problem: Problem, plan: Plan, lower_bound: float) -> Plan:
+    """`plan` is priced for this problem, and `lower_bound` has been proven for it."""
+    return plan.model_copy(update=bound_fields(min(lower_bound, plan.total_cost), Digest(problem)))
 
 
 def priced(problem: Problem, plan: Plan, lower_bound: float = 0.0) -> Plan | None:
@@ -80,11 +86,10 @@ def priced(problem: Problem, plan: Plan, lower_bound: float = 0.0) -> Plan | Non
         return None
     if lower_bound > verdict.cost.total + 0.01:
         raise CheckFailedError(f"a plan costs {verdict.cost.total}, under the bound {lower_bound}")
-    return plan.model_copy(
-        update={
-            "cost": verdict.cost,
-            "lower_bound": min(lower_bound, verdict.cost.total),
-            "missed_maintenance": tuple(verdict.missed_maintenance),
-            "shortfalls": tuple(verdict.shortfalls),
-        }
-    )
+    claims = {
+        "cost": verdict.cost,
+        "missed_maintenance": tuple(verdict.missed_maintenance),
+        "shortfalls": tuple(verdict.shortfalls),
+        "assumptions": problem.assumptions,
+    }
+    return with_bound(problem, plan.model_copy(update=claims), lower_bound)

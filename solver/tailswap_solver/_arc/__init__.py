@@ -12,8 +12,9 @@ from tailswap_solver._arc.engines import ENGINES, Report
 from tailswap_solver._arc.model import ArcModel
 from tailswap_solver._arc.process import run_apart
 from tailswap_solver._checker import check
+from tailswap_solver._digest import Digest
 from tailswap_solver._errors import CheckFailedError, InputError, NoPlanError, quote
-from tailswap_solver._plan import Plan, SolveInfo
+from tailswap_solver._plan import Plan, SolveInfo, bound_fields
 from tailswap_solver._problem import Problem
 from tailswap_solver._result import Progress, Result, Statistics
 
@@ -58,6 +59,7 @@ class _Run:
         should_stop: Callable[[], bool] | None,
     ) -> None:
         self._problem = problem
+        self._digest = Digest(problem)
         self._interval = interval
         self._time_limit = time_limit
         self._on_progress = on_progress
@@ -118,6 +120,7 @@ class _Run:
                 "cost": verdict.cost,
                 "missed_maintenance": verdict.missed_maintenance,
                 "shortfalls": verdict.shortfalls,
+                "assumptions": self._problem.assumptions,
             }
         )
         if self._on_progress:
@@ -133,7 +136,7 @@ class _Run:
             )
         bound = cost if self._bound > cost - slack else self._bound
         solve = SolveInfo(method="arc", seconds=round(self._seconds(), 3))
-        return plan.model_copy(update={"lower_bound": bound, "solve": solve})
+        return plan.model_copy(update=bound_fields(bound, self._digest) | {"solve": solve})
 
     def result(self) -> Result:
         if self._best is None:

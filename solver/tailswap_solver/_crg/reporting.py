@@ -10,8 +10,9 @@ from tailswap_solver._crg.model.decoding import Decoder
 from tailswap_solver._crg.model.encoding import Encoding
 from tailswap_solver._crg.model.flying import assignment
 from tailswap_solver._crg.model.paths import Recovery
+from tailswap_solver._digest import Digest
 from tailswap_solver._errors import CheckFailedError, NoPlanError, quote
-from tailswap_solver._plan import Plan, SolveInfo
+from tailswap_solver._plan import Plan, SolveInfo, bound_fields
 from tailswap_solver._problem import Flight
 from tailswap_solver._result import Progress
 
@@ -37,6 +38,7 @@ def checked_plan(decoder: Decoder, recovery: Recovery) -> Plan:
             "cost": verdict.cost,
             "missed_maintenance": verdict.missed_maintenance,
             "shortfalls": verdict.shortfalls,
+            "assumptions": decoder.encoding.problem.assumptions,
         }
     )
 
@@ -64,6 +66,7 @@ class Reporter:
         self, decoder: Decoder, began: float, listener: Callable[[Progress], None] | None
     ) -> None:
         self._decoder = decoder
+        self._digest = Digest(decoder.encoding.problem)
         self._began = began
         self._listener = listener
         self._latest: tuple[Recovery, Plan] | None = None
@@ -76,7 +79,8 @@ class Reporter:
         plan = self._latest[1]
         bound = plan.total_cost if bound >= best.cost else self._shown(bound)
         info = info.model_copy(update={"seconds": round(time.perf_counter() - self._began, 4)})
-        return plan.model_copy(update={"lower_bound": min(bound, plan.total_cost), "solve": info})
+        proof = bound_fields(min(bound, plan.total_cost), self._digest)
+        return plan.model_copy(update=proof | {"solve": info})
 
     def report(
         self, best: Recovery, bound: float, info: Callable[[], SolveInfo], *, final: bool = False

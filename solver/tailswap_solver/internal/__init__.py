@@ -3,25 +3,30 @@
 Users are promised only the names in `tailswap_solver`. Those here may change in any release.
 """
 
+from tailswap_solver._digest import Digest
 from tailswap_solver._errors import did_you_mean, quote
 from tailswap_solver._fields import (
     MAX_COST,
     MAX_NAME_LENGTH,
     Amount,
+    Assumptions,
     Count,
     Flag,
     Name,
     Record,
     Time,
+    fit_assumptions,
     parse_instant,
 )
 from tailswap_solver._files import MAX_FILE_BYTES, read_json, to_text
 from tailswap_solver._generator import KINDS, SIZES
+from tailswap_solver._plan import bound_fields
 from tailswap_solver._problem import MAX_FLIGHTS, MAX_ORDERS, MAX_RECORDS
 from tailswap_solver._references import KEYS, MAX_HORIZON, REFERENCES, names_in
 from tailswap_solver._schemas import UntitledSchema
 from tailswap_solver._solve import METHODS, compile_kernels
 from tailswap_solver._validation import validate
+from tailswap_solver._writing import is_stream, write_files
 
 __all__ = [
     "KEYS",
@@ -37,18 +42,24 @@ __all__ = [
     "REFERENCES",
     "SIZES",
     "Amount",
+    "Assumptions",
     "Count",
+    "Digest",
     "Flag",
     "Name",
     "Record",
     "Time",
     "UntitledSchema",
+    "bound_fields",
     "compile_kernels",
     "did_you_mean",
+    "fit_assumptions",
+    "is_stream",
     "names_in",
     "parse_instant",
     "quote",
     "read_json",
     "to_text",
     "validate",
+    "write_files",
 ]

@@ -1,4 +1,5 @@
 import argparse
+from dataclasses import replace
 from textwrap import dedent
 
 import pytest
@@ -9,10 +10,19 @@ from tailswap_solver import InputError
 
 @pytest.fixture(scope="session")
 def load():
-    """Read a path with these command-line flags."""
+    """Read a path with these command-line flags.
+
+    The problem's own copy of the assumptions is taken off, so that one night compares equal
+    however it was written down.
+    """
     parser = argparse.ArgumentParser()
     add_input_options(parser)
-    return lambda path, *flags: load_problem(path, parser.parse_args(list(map(str, flags))))
+
+    def read(path, *flags):
+        loaded = load_problem(path, parser.parse_args(list(map(str, flags))))
+        return replace(loaded, problem=loaded.problem.model_copy(update={"assumptions": ()}))
+
+    return read
 
 
 @pytest.fixture(scope="session")

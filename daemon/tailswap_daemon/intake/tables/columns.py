@@ -105,6 +105,8 @@ TABLES = {table: _with_helpers(table, _record_table(table)) for table in RECORD_
         "origin": Column("origin", "name"),
     },
 }
+ASSUMED = "assumed"
+"""Names the rows of `settings` that carry what an earlier reading assumed."""
 SETTINGS = {
     column.name: column
     for column in (

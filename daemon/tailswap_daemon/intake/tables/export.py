@@ -5,7 +5,7 @@ from typing import Any
 
 from tailswap_daemon.intake.spreadsheets import Cell, write_csv, write_xlsx
 from tailswap_daemon.intake.tables.cells import EMPTY_LIST, name_text
-from tailswap_daemon.intake.tables.columns import RECORD_TABLES, TABLES, Column
+from tailswap_daemon.intake.tables.columns import ASSUMED, RECORD_TABLES, TABLES, Column
 from tailswap_solver import Problem, to_data
 
 Sheets = dict[str, list[list[Cell]]]
@@ -18,6 +18,7 @@ def problem_sheets(problem: Problem) -> Sheets:
     data = to_data(problem)
     settings = {"version": data["version"], "now": data["now"], **data["costs"], **data["rules"]}
     sheets: Sheets = {"settings": [["name", "value"], *map(list, settings.items())]}
+    sheets["settings"] += [[ASSUMED, sentence] for sentence in problem.assumptions]
     for table in dict.fromkeys(_ALWAYS[1:] + RECORD_TABLES):
         columns = [column for column in TABLES[table].values() if column.stored]
         rows = [[_cell(record, column) for column in columns] for record in data.get(table, ())]

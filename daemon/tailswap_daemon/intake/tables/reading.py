@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from tailswap_daemon.intake.options import SETTABLE, ReadOptions
 from tailswap_daemon.intake.tables import cells
-from tailswap_daemon.intake.tables.columns import SETTINGS, TABLES, Column, key
+from tailswap_daemon.intake.tables.columns import ASSUMED, SETTINGS, TABLES, Column, key
 from tailswap_daemon.intake.tables.draft import Draft, Row
 from tailswap_daemon.intake.tables.headers import lay_out
 from tailswap_daemon.intake.tables.sheet import ERROR_VALUES, Sheet, Uncalculated
@@ -54,6 +54,10 @@ def read_settings(draft: Draft, sheet: Sheet) -> None:
     """Read `settings`. Its rows about reading become options, where no flag says otherwise."""
     lay_out(draft, "settings", sheet)
     for row in draft.rows("settings"):
+        if key(row.typed.get("name", "")) == ASSUMED:
+            if "value" in row.typed:
+                draft.findings.assume(str(row.typed["value"]))
+            continue
         name = _setting_name(draft, row)
         if name and "value" in row.typed:
             row.typed[name] = row.typed["value"]

@@ -18,7 +18,7 @@ from tailswap_daemon.live.store.rows import Assignment, Locking, Movement, Versi
 from tailswap_solver import Flight, InputError, Problem
 from tailswap_solver.internal import quote
 
-TABLES = tuple(Extension.model_fields)
+TABLES = tuple(name for name in Extension.model_fields if name != "assumptions")
 """Each comes after those that it can name."""
 
 _PROGRESS = (
@@ -62,6 +62,7 @@ def load(state: State, event: Event, stamp: Stamp) -> None:
 
 
 def _fill(state: State, problem: Problem, stamp: Stamp) -> None:
+    state.assumptions = problem.assumptions
     for group in ("costs", "rules"):
         for name, value in getattr(problem, group):
             state.settings.put(f"{group}.{name}", Version(value, stamp))
@@ -149,6 +150,7 @@ def _is_later_report(state: State, move: Movement, stamp: Stamp) -> bool:
 
 
 def extend(state: State, event: Event, stamp: Stamp) -> None:
+    state.assumptions += event.data.assumptions
     for table in TABLES:
         given = getattr(event.data, table)
         counts = Counter(records.key_of(table, record) for record in given)

@@ -76,6 +76,7 @@ def _snapshot(state: State) -> Snapshot:
     ]
     # Every row was validated on its way in, and the fuzzer validates what this puts together.
     problem = Problem.model_construct(
+        assumptions=state.assumptions,
         now=now,
         costs=state.costs,
         rules=state.rules,

@@ -7,7 +7,7 @@ from tailswap_daemon.live.operations.export import Snapshot, snapshot
 from tailswap_daemon.live.proposals import committing, diffs, publishing
 from tailswap_daemon.live.store import State, note
 from tailswap_daemon.live.store.rows import PlanDiff
-from tailswap_daemon.planning import Adviser, Recommendation, priced
+from tailswap_daemon.planning import Adviser, Recommendation, priced, with_bound
 from tailswap_daemon.planning.repair import nudged, repaired
 from tailswap_solver import CheckFailedError, Plan, SolveInfo, check, parse_plan, to_data
 
@@ -96,8 +96,8 @@ def _best(state: State, adviser: Adviser, job: Job, solved: Plan) -> Plan | None
     best = min(filter(None, plans), key=lambda plan: round(plan.total_cost, 2), default=None)
     if best is None or best is solved:
         return best
-    bound = min(solved.lower_bound, best.total_cost) if is_current else 0.0
-    return best.model_copy(update={"lower_bound": bound, "solve": best.solve or solved.solve})
+    best = with_bound(problem, best, solved.lower_bound if is_current else 0.0)
+    return best.model_copy(update={"solve": best.solve or solved.solve})
 
 
 def _settle(state: State, adviser: Adviser, standing: Plan, best: Plan) -> None:
@@ -109,9 +109,9 @@ def _settle(state: State, adviser: Adviser, standing: Plan, best: Plan) -> None:
 
 
 def _propose_nothing(state: State, adviser: Adviser, standing: Plan, best: Plan) -> None:
-    bound = min(best.lower_bound, standing.total_cost)
-    claims = {"lower_bound": bound, "solve": best.solve or SolveInfo(method="in-force")}
-    _propose(state, adviser.recommend(standing.model_copy(update=claims)))
+    plan = with_bound(adviser.problem, standing, best.lower_bound)
+    solve = best.solve or SolveInfo(method="in-force")
+    _propose(state, adviser.recommend(plan.model_copy(update={"solve": solve})))
 
 
 def _is_turned_down(state: State, plan: Plan) -> bool:
@@ -133,8 +133,8 @@ def _answer_despite_rejection(
         _propose_nothing(state, adviser, standing, best)
     else:
         idle = adviser.do_nothing
-        bound = {"lower_bound": best.lower_bound}
-        _propose(state, adviser.recommend(idle.model_copy(update=bound) if idle else best))
+        plan = with_bound(adviser.problem, idle, best.lower_bound) if idle else best
+        _propose(state, adviser.recommend(plan))
 
 
 def _stands(state: State, plan: Plan, final: bool) -> bool:

@@ -41,7 +41,7 @@ from tailswap_solver import (
     PartnerLeg,
     Rules,
 )
-from tailswap_solver.internal import quote
+from tailswap_solver.internal import fit_assumptions, quote
 from tailswap_solver.internal.rules import Rulebook, subjects
 
 _HEAD = "head"
@@ -94,6 +94,9 @@ class State:
         self.maintenance: Table[Version[Maintenance]] = table("maintenance", Maintenance)
         self.end_positions: Table[Version[EndPosition]] = table("end_positions", EndPosition)
         self.ferry_routes: Table[Version[FerryRoute]] = table("ferry_routes", FerryRoute)
+        self._texts = Table[tuple[str, ...]](
+            self.store, "texts", tuple[str, ...], None, self._changed
+        )
 
     def _add_progress(self) -> None:
         store = self.store
@@ -152,6 +155,15 @@ class State:
     @cached_property
     def rules(self) -> Rules:
         return Rules(**self._settings_of("rules"))
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What was assumed or left unread when the schedule and its extensions were read."""
+        return self._texts.get("assumptions") or ()
+
+    @assumptions.setter
+    def assumptions(self, sentences: tuple[str, ...]) -> None:
+        self._texts.put("assumptions", fit_assumptions(sentences) or None)
 
     @property
     def rulebook(self) -> Rulebook:
