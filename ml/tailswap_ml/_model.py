@@ -12,7 +12,7 @@ from pydantic import model_validator
 from tailswap_ml._features import FEATURES, Part
 from tailswap_ml._tree import Tree
 from tailswap_solver import InputError, to_data
-from tailswap_solver.internal import Record, quote, read_json, validate, write_files
+from tailswap_solver.internal import Record, quote, read_json, validate
 
 BUILT_IN = Path(__file__).with_name("default_model.json")
 
@@ -56,10 +56,6 @@ def read_model(path: str | PathLike[str]) -> Model:
 @cache
 def built_in_model() -> Model:
     return read_model(BUILT_IN)
-
-
-def write_model(model: Model, path: Path) -> None:
-    write_files([(path, model_text(model).encode())])
 
 
 def require_format(data: object, kind: str, source: str) -> None:

@@ -56,6 +56,7 @@ def _text(value: Any) -> str:
     if isinstance(value, list):
         return _encode(sorted(map(_text, value)))
     if isinstance(value, dict):
-        nested = {key: _text(each) for key, each in value.items() if isinstance(each, list | dict)}
-        return _encode(value | nested)
+        # A lock that locks nothing is no lock, and tables cannot hold one.
+        fields = ((key, each) for key, each in value.items() if each != {})
+        return _encode({k: _text(v) if isinstance(v, list | dict) else v for k, v in fields})
     return _encode(value)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import tailswap_ml
 from tailswap_ml import _records
-from tailswap_ml._model import built_in_model, read_model, write_model
+from tailswap_ml._model import built_in_model, model_text, read_model
 from tailswap_ml._records import read_record, read_records, record_paths, write_record
 from tailswap_solver import InputError, disrupt, generate_problem, parse_problem
 from tests.support.fuzzing import damaged
@@ -27,7 +27,7 @@ def test_a_version_1_model_gives_the_answers_that_it_always_gave(tmp_path):
     model = read_model(SAMPLES / "model-v1.json")
     features = {"h1_min": np.array([-5, 10, 11, 11]), "h2_max": np.array([0, 0, 2, 3])}
     assert model.connections.scores(features).tolist() == [0.9, 0.9, 0.1, 0.6]
-    write_model(model, tmp_path / "again.json")
+    (tmp_path / "again.json").write_text(model_text(model))
     assert read_model(tmp_path / "again.json") == model
 
 

@@ -17,6 +17,9 @@ def live_picture(view: View) -> Data:
         advice: Advice = validate(Advice, explained)
         picture = picture_of(view.problem, parse_plan(view.proposal["plan"]), advice)
         picture["proposal"] |= {"id": view.proposal["id"], "stale": view.proposal_stale}
+        if view.proposal_stale:
+            # Its bound was proven for the problem as it was before the news.
+            picture["proposal"]["lower_bound"] = 0.0
     else:
         picture = picture_in_force(view.problem)
     return with_flown(picture, flown_legs(view)) | {

@@ -9,7 +9,7 @@ import orjson
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from tailswap_daemon.advice import Advice
-from tailswap_daemon.board.picture import picture_of
+from tailswap_daemon.board.picture import assumptions_of, picture_of
 from tailswap_solver import Plan, Problem
 
 STATIC = Path(__file__).parent / "static"
@@ -47,6 +47,7 @@ def report_page(title: str, problem: Problem, plan: Plan, advice: Advice) -> str
         now=problem.now,
         plan=plan,
         advice=advice,
+        assumptions=assumptions_of(problem, plan),
         policy=policy,
         style=style,
         import_map=import_map,

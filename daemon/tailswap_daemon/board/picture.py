@@ -65,6 +65,11 @@ def picture_in_force(problem: Problem) -> Data:
     }
 
 
+def assumptions_of(problem: Problem, plan: Plan) -> list[str]:
+    """The plan's may differ, if it was solved from another file of the problem."""
+    return list(dict.fromkeys((*problem.assumptions, *plan.assumptions)))
+
+
 def action_data(action: Action) -> Data:
     return {
         "type": action.type,
@@ -93,6 +98,7 @@ def _schedule(problem: Problem, plan: Plan, advice: Advice) -> Data:
     capacity = {fleet.type: fleet_capacity(fleet).ulds for fleet in problem.fleets}
     return {
         "now": minutes(problem.now),
+        "assumptions": assumptions_of(problem, plan),
         "zones": sorted({airport.timezone for airport in problem.airports if airport.timezone}),
         "airports": {
             airport.code: [f"{curfew.start}\u2013{curfew.end}" for curfew in airport.curfews]

@@ -1,10 +1,11 @@
 """`tailswap check`: list the rules that a plan breaks, and price it."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from tailswap_daemon.intake import add_input_options, load_problem
-from tailswap_solver import Verdict, check, read_plan
+from tailswap_solver import Plan, Problem, Verdict, check, read_plan
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,10 +17,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     loaded = load_problem(arguments.problem, arguments)
-    verdict = check(loaded.problem, read_plan(arguments.plan))
+    plan = read_plan(arguments.plan)
+    verdict = check(loaded.problem, plan)
     loaded.tell_assumptions()
+    known_bound(loaded.problem, plan, arguments.plan)
     print("\n".join(_describe(verdict)))
     return 0 if verdict.ok else 1
+
+
+def known_bound(problem: Problem, plan: Plan, path: Path) -> float:
+    """The plan's bound for this problem. The user is told if the one it states does not count."""
+    bound = plan.bound_for(problem)
+    if bound < plan.lower_bound:
+        why = "was proven for another problem" if plan.problem_digest else "names no problem"
+        print(f"{path}: no bound is known, since the plan's {why}. Solve again", file=sys.stderr)
+    return bound
 
 
 def _describe(verdict: Verdict) -> list[str]:

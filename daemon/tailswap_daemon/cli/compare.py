@@ -6,17 +6,25 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from tailswap_daemon.cli.arguments import require_writable
+from tailswap_daemon.cli import own_files
+from tailswap_daemon.cli.outputs import Output, Write, claim
 from tailswap_daemon.cli.quiet import silenced_stdout
 from tailswap_daemon.cli.solving import add_solver_flags, solve_settings
 from tailswap_daemon.compare.methods import METHODS, USUAL, settings_for
 from tailswap_daemon.compare.runs import Run, measure
-from tailswap_daemon.compare.tables import one_table, tables
+from tailswap_daemon.compare.tables import FIRST_TITLES, one_table, tables
 from tailswap_daemon.intake import add_input_options, load_problem
-from tailswap_daemon.intake.spreadsheets import write_csv
+from tailswap_daemon.intake.spreadsheets import csv_bytes
 from tailswap_solver import InputError, Problem
 
-_FORMATS = (".txt", ".csv", ".html")
+_NOUN = "a comparison"
+_FORMATS = {
+    ".txt": own_files.unless(_NOUN, lambda path: own_files.starts_with(path, *FIRST_TITLES)),
+    ".csv": own_files.csv_headed(
+        lambda heads: heads[:2] == ["problem", "method"] and heads[-1] == "note", _NOUN
+    ),
+    ".html": own_files.page_with("<title>Tailswap: methods compared</title>", _NOUN),
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -51,7 +59,8 @@ def run(arguments: argparse.Namespace) -> int:
     for path in arguments.output:
         if path.suffix.lower() not in _FORMATS:
             raise InputError(f"is of no known kind. End it in {', '.join(_FORMATS)}", str(path))
-        require_writable(path, *arguments.problems, arguments.tails, arguments.model)
+    outputs = [Output(path, _FORMATS[path.suffix.lower()]) for path in arguments.output]
+    write = claim(outputs, (*arguments.problems, arguments.tails, arguments.model), prints=True)
     problems = dict(_load(arguments))
     runs: list[Run] = []
     try:
@@ -63,7 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
                     runs.append(measure(name, problem, method, settings))
     finally:
         if runs:
-            _write(runs, arguments)
+            _write(runs, arguments, write)
     return 0
 
 
@@ -77,11 +86,12 @@ def _load(arguments: argparse.Namespace) -> Iterator[tuple[str, Problem]]:
         yield path.stem if path.stem and stems[path.stem] == 1 else str(path), loaded.problem
 
 
-def _write(runs: list[Run], arguments: argparse.Namespace) -> None:
+def _write(runs: list[Run], arguments: argparse.Namespace, write: Write) -> None:
     text = "\n\n".join(table.text() for table in tables(runs)) + "\n"
+    files = []
     for path in arguments.output:
         if path.suffix.lower() == ".csv":
-            write_csv(path, one_table(runs))
+            files.append((path, csv_bytes(one_table(runs))))
         elif path.suffix.lower() == ".html":
             from tailswap_daemon.compare.page import page  # matplotlib is slow to load
 
@@ -89,7 +99,8 @@ def _write(runs: list[Run], arguments: argparse.Namespace) -> None:
                 f"One run each, one at a time, until a proven gap of {arguments.gap:.2%} "
                 f"or {arguments.time_limit:g} seconds. Every plan has passed the checker."
             )
-            path.write_text(page(runs, tables(runs), conditions), encoding="utf-8")
+            files.append((path, page(runs, tables(runs), conditions).encode()))
         else:
-            path.write_text(text, encoding="utf-8")
+            files.append((path, text.encode()))
+    write(files)
     sys.stdout.write(text)

@@ -8,17 +8,18 @@ from collections.abc import Sized
 from datetime import UTC, datetime
 from pathlib import Path
 
-from tailswap_daemon.cli.arguments import require_writable
+from tailswap_daemon.cli import own_files
+from tailswap_daemon.cli.outputs import Objection, Output, claim
 from tailswap_daemon.events import make_event
 from tailswap_daemon.intake import add_input_options, file_kind, load_problem
 from tailswap_daemon.intake.messages import message_events
-from tailswap_daemon.intake.sources import is_table_of
-from tailswap_daemon.intake.tables.export import problem_sheets, write_sheets
+from tailswap_daemon.intake.tables.export import problem_sheets, sheet_files
 from tailswap_daemon.intake.text_files import read_whole
 from tailswap_solver import InputError, Problem, to_data
-from tailswap_solver.internal import to_text
+from tailswap_solver.internal import is_stream, to_text
 
 _NOT_WRITTEN = (".csv", ".tsv", ".txt", ".xls", ".xlsm", ".ods", ".ssim", ".sim")
+_SOURCE = "/tailswap/convert"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +48,6 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("is both IN and OUT. Write to another name", str(target))
     if suffix in _NOT_WRITTEN:
         raise InputError("cannot hold a problem. Name a folder, .xlsx or .json", str(target))
-    _spare_inputs(target, source, arguments.tails)
     if kind == "events":
         raise InputError("holds events. `tailswap replay --export` makes a problem", str(source))
     if kind == "messages":
@@ -57,41 +57,33 @@ def run(arguments: argparse.Namespace) -> int:
     loaded.tell_assumptions()
     problem = loaded.problem
     if suffix == ".jsonl":
-        _write(target, _as_event(problem, arguments.network))
-    elif suffix == ".json" or str(target) == "-":
-        _write(target, to_text(problem))
+        objection = own_files.events_from(_SOURCE, "only a converted problem")
+        _write_text(_as_event(problem, arguments.network), objection, arguments)
+    elif suffix == ".json" or str(target) == "-" or is_stream(target):
+        _write_text(to_text(problem), own_files.problem, arguments)
     else:
-        write_sheets(problem_sheets(problem), target)
+        _write_tables(problem, arguments)
     flights = _counted(problem.flights, "flight")
     orders = _counted(problem.orders, "order")
     print(f"{flights}, {len(problem.aircraft)} aircraft, {orders}", file=sys.stderr)
     return 0
 
 
-def _spare_inputs(target: Path, *inputs: Path | None) -> None:
-    if target.suffix.lower() in (".json", ".jsonl", ".xlsx"):
-        require_writable(target, *inputs)
-    elif target.is_dir() and str(target) != "-":
-        for path in filter(None, inputs):
-            if is_table_of(target, path):
-                message = f"holds the input {path.name}, and its tables would be replaced"
-                raise InputError(f"{message}. Name another folder", str(target))
-
-
 def _as_event(problem: Problem, network: str) -> str:
     """Dated at the problem's `now`, so that a replay starts there whenever the file was made."""
     name = hashlib.sha256(f"{network}\n{to_text(problem)}".encode()).hexdigest()[:32]
-    envelope = {"subject": network, "source": "/tailswap/convert", "id": name}
+    envelope = {"subject": network, "source": _SOURCE, "id": name}
     event = make_event("schedule.loaded", to_data(problem), time=problem.now, **envelope)
     return f"{json.dumps(event)}\n"
 
 
 def _convert_messages(source: Path, target: Path, arguments: argparse.Namespace) -> None:
-    if target.suffix.lower() != ".jsonl" and str(target) != "-":
+    if target.suffix.lower() != ".jsonl" and str(target) != "-" and not is_stream(target):
         raise InputError("holds messages, which become events. End OUT in .jsonl", str(source))
     received_at = arguments.now or datetime.now(UTC)
     events = message_events(read_whole(source), network=arguments.network, received_at=received_at)
-    _write(target, "".join(f"{json.dumps(event)}\n" for event in events))
+    objection = own_files.events_from("/messages", "only converted messages")
+    _write_text("".join(f"{json.dumps(event)}\n" for event in events), objection, arguments)
     print(_counted(events, "message"), file=sys.stderr)
 
 
@@ -99,8 +91,21 @@ def _counted(things: Sized, noun: str) -> str:
     return f"{len(things)} {noun}{'s' * (len(things) != 1)}"
 
 
-def _write(target: Path, text: str) -> None:
-    if str(target) == "-":
+def _write_text(text: str, objection: Objection, arguments: argparse.Namespace) -> None:
+    inputs = (arguments.source, arguments.tails)
+    if str(arguments.target) == "-":
+        claim([], inputs, prints=True)
         sys.stdout.buffer.write(text.encode())
     else:
-        target.write_text(text, encoding="utf-8")
+        write = claim([Output(arguments.target, objection)], inputs)
+        write([(arguments.target, text.encode())])
+
+
+def _write_tables(problem: Problem, arguments: argparse.Namespace) -> None:
+    target: Path = arguments.target
+    sheets = problem_sheets(problem)
+    files = sheet_files(sheets, target)
+    names = None if target.suffix.lower() == ".xlsx" else tuple(file.name for file, _ in files)
+    output = Output(target, own_files.tables(sheets), names)
+    write = claim([output], (arguments.source, arguments.tails))
+    write(files)

@@ -5,7 +5,9 @@ import sys
 from datetime import date
 from pathlib import Path
 
-from tailswap_solver import disrupt, generate_problem, write_problem
+from tailswap_daemon.cli import own_files
+from tailswap_daemon.cli.outputs import Output, claim
+from tailswap_solver import disrupt, generate_problem
 from tailswap_solver.internal import KINDS, SIZES, to_text
 
 
@@ -50,6 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    write = claim([Output(arguments.output, own_files.problem)], inputs=[])
     size = SIZES[arguments.size].copy()
     for name in size:
         if getattr(arguments, name) is not None:
@@ -65,7 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
     kinds = arguments.disrupt and [kind for kind in arguments.disrupt if kind != "none"]
     problem = disrupt(problem, seed=seed, kinds=kinds)
     if arguments.output:
-        write_problem(problem, arguments.output)
+        write([(arguments.output, to_text(problem).encode())])
     else:
         sys.stdout.write(to_text(problem))
     counts = f"{len(problem.flights)} flights, {len(problem.aircraft)} aircraft"

@@ -5,8 +5,10 @@ import shlex
 import sys
 from pathlib import Path
 
+from tailswap_daemon.cli import own_files
+from tailswap_daemon.cli.outputs import Output, claim
 from tailswap_daemon.intake.example import example_sheets
-from tailswap_daemon.intake.tables.export import write_sheets
+from tailswap_daemon.intake.tables.export import sheet_files
 from tailswap_solver import InputError
 
 
@@ -23,13 +25,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     path: Path = arguments.path
-    sheets = example_sheets()
     if path.suffix.lower() in (".json", ".csv", ".xls"):
         raise InputError("cannot hold the example. Name a folder or an .xlsx file", str(path))
-    for taken in (path, *(path / f"{name}.csv" for name in sheets)):
-        if taken.is_file():
-            raise InputError("exists already. Choose another name", str(taken))
-    write_sheets(sheets, path)
+    files = sheet_files(example_sheets(), path)
+    if path.suffix.lower() == ".xlsx":
+        output = Output(path, own_files.anything)
+    else:
+        output = Output(path, own_files.no_tables, tuple(file.name for file, _ in files))
+    write = claim([output], inputs=[])
+    write(files)
     print(
         f"Wrote {path}. Edit it, then run: tailswap solve {shlex.quote(str(path))}", file=sys.stderr
     )

@@ -5,14 +5,15 @@ import sys
 from pathlib import Path
 
 from tailswap_daemon.app.replay import Driver, planner_for
-from tailswap_daemon.cli.arguments import require_writable
+from tailswap_daemon.cli import own_files
+from tailswap_daemon.cli.outputs import Output, Write, claim, events_file
 from tailswap_daemon.cli.quiet import silenced_stdout
 from tailswap_daemon.intake.event_files import read_events
 from tailswap_daemon.live import LiveSchedule
 from tailswap_daemon.settings import add_settings_options, load_settings
 from tailswap_daemon.settings.groups import PolicySettings, SolverSettings
-from tailswap_solver import InputError, write_problem
-from tailswap_solver.internal import did_you_mean, quote
+from tailswap_solver import InputError
+from tailswap_solver.internal import did_you_mean, quote, to_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     settings = load_settings(arguments)
-    require_writable(arguments.export, Path(arguments.events))
+    inputs = (events_file(arguments.events), arguments.config, settings.model)
+    write = claim([Output(arguments.export, own_files.problem)], inputs, prints=True)
     recommend = silenced_stdout()(planner_for(settings.solving()))
     driver = Driver(recommend, settings.policy(), _warn_of_defect)
     for output in driver.run(read_events(arguments.events)):
@@ -42,11 +44,13 @@ def run(arguments: argparse.Namespace) -> int:
                 f"A clock.ticked {settings.wait_minutes} minutes on would reject them, and say why"
             )
     if arguments.export:
-        _export(driver.schedules, arguments.network, arguments.export)
+        _export(driver.schedules, arguments.network, arguments.export, write)
     return 0
 
 
-def _export(schedules: dict[str, LiveSchedule], wanted: str | None, path: Path) -> None:
+def _export(
+    schedules: dict[str, LiveSchedule], wanted: str | None, path: Path, write: Write
+) -> None:
     loaded = [name for name, schedule in schedules.items() if schedule.loaded]
     if wanted and wanted not in loaded:
         remedy = did_you_mean(wanted, loaded, "Check the events' subject")
@@ -57,7 +61,7 @@ def _export(schedules: dict[str, LiveSchedule], wanted: str | None, path: Path) 
     name = wanted or ("main" if "main" in loaded else loaded[0])
     if not wanted and len(loaded) > 1:
         _say(f"exporting {name}, of {len(loaded)} networks. --network chooses another")
-    write_problem(schedules[name].problem(), path)
+    write([(path, to_text(schedules[name].problem()).encode())])
 
 
 def _warn_of_defect(error: Exception) -> None:

@@ -5,7 +5,6 @@ import asyncio
 import sys
 import uuid
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -15,7 +14,9 @@ import orjson
 
 from tailswap_daemon.app.replay import Recommend, planner_for
 from tailswap_daemon.app.terminal import Terminal
-from tailswap_daemon.cli.arguments import number, positive_count, require_writable, seconds
+from tailswap_daemon.cli import own_files
+from tailswap_daemon.cli.arguments import number, positive_count, seconds
+from tailswap_daemon.cli.outputs import Output, claim
 from tailswap_daemon.cli.quiet import silenced_stdout
 from tailswap_daemon.events import PREFIX
 from tailswap_daemon.intake import Loaded, add_input_options, load_problem
@@ -25,7 +26,7 @@ from tailswap_daemon.settings import KafkaSettings, add_settings_options, load_s
 from tailswap_daemon.simulation import Scenario, World
 from tailswap_daemon.simulation.in_process import Exchange, audited_run
 from tailswap_daemon.simulation.narration import narrate, summarise
-from tailswap_solver import InputError, Problem, generate_problem, write_problem
+from tailswap_solver import Problem, generate_problem, write_problem
 from tailswap_solver.internal import Name, validate
 
 _MOST_HOURS = 24 * 366
@@ -59,7 +60,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    require_writable(arguments.events, arguments.problem, arguments.tails)
+    simulated = own_files.events_from("/simulation", "only simulated events")
+    inputs = (arguments.problem, arguments.tails, arguments.config)
+    write = claim([Output(arguments.events, simulated)], inputs)
+    # The problems are written one by one as they are solved, so only into an empty folder.
+    claim([Output(arguments.problems, lambda _: "is in use", files=())], inputs)
     if arguments.problem:
         loaded = load_problem(arguments.problem, arguments)
     else:
@@ -73,19 +78,22 @@ def run(arguments: argparse.Namespace) -> int:
         trouble=arguments.trouble,
         accept=not arguments.no_accept,
     )
-    with ExitStack() as stack:
-        log = arguments.events and stack.enter_context(arguments.events.open("wb"))
+    log = bytearray()
 
-        def watch(event: dict[str, Any]) -> None:
-            if not arguments.quiet and (line := narrate(event)):
-                terminal.say(line)
-            if log and event["source"].startswith("/simulation"):
-                log.write(_for_replay(event))
+    def watch(event: dict[str, Any]) -> None:
+        if not arguments.quiet and (line := narrate(event)):
+            terminal.say(line)
+        if arguments.events and event["source"].startswith("/simulation"):
+            log.extend(_for_replay(event))
 
-        # Only the flag counts: TAILSWAP_KAFKA, set for a daemon, must not send it invented events.
-        if arguments.kafka:
-            return _over_kafka(arguments, loaded.problem, scenario, watch)
-        return _in_process(arguments, loaded.problem, scenario, watch)
+    # Only the flag counts: TAILSWAP_KAFKA, set for a daemon, must not send it invented events.
+    play = _over_kafka if arguments.kafka else _in_process
+    try:
+        return play(arguments, loaded.problem, scenario, watch)
+    finally:
+        # What was played up to a Ctrl-C or a failure is a day that can be replayed too.
+        if log:
+            write([(arguments.events, bytes(log))])
 
 
 def _for_replay(event: dict[str, Any]) -> bytes:
@@ -114,8 +122,6 @@ def _in_process(
 
 
 def _saving(recommend: Recommend, folder: Path) -> Recommend:
-    if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
-        raise InputError("is in use. Name a new or empty folder", str(folder))
     folder.mkdir(parents=True, exist_ok=True)
     numbers = count(1)
 

@@ -12,14 +12,16 @@ from typing import Any, get_args
 import orjson
 
 from tailswap_daemon.app.terminal import Terminal
-from tailswap_daemon.cli.arguments import positive_count, require_writable
+from tailswap_daemon.cli import own_files
+from tailswap_daemon.cli.arguments import positive_count
+from tailswap_daemon.cli.outputs import Output, claim, events_file
 from tailswap_daemon.cli.quiet import silenced_stdout
 from tailswap_daemon.cli.solving import add_solver_flags, solve_settings
 from tailswap_daemon.intake import add_input_options, load_problem
 from tailswap_daemon.planning import Planner, Recommendation
 from tailswap_daemon.planning.options import OptionName
 from tailswap_daemon.planning.solving import Method
-from tailswap_solver import Problem, write_plan, write_problem
+from tailswap_solver import Problem
 from tailswap_solver.internal import to_text
 
 
@@ -68,9 +70,13 @@ def _add_solver_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    inputs = (arguments.problem, arguments.tails, arguments.what_if, arguments.model)
-    for path in (arguments.output, arguments.details, arguments.export):
-        require_writable(path, *inputs)
+    inputs = (arguments.problem, arguments.tails, events_file(arguments.what_if), arguments.model)
+    outputs = (
+        Output(arguments.output, own_files.plan),
+        Output(arguments.details, own_files.details),
+        Output(arguments.export, own_files.problem),
+    )
+    write = claim(outputs, inputs, prints=not arguments.output)
     loaded = load_problem(arguments.problem, arguments)
     terminal = Terminal(every_row=arguments.all)
     terminal.introduce(loaded)
@@ -80,16 +86,19 @@ def run(arguments: argparse.Namespace) -> int:
         from tailswap_daemon.app.supposing import before_and_after
 
         base, problem = before_and_after(problem, arguments.what_if)
-    if arguments.export:
-        write_problem(problem, arguments.export)
     with _first_interrupt() as interrupted, silenced_stdout():
         found, details = _solve(arguments, base, problem, planner, terminal, interrupted)
     if interrupted():
         terminal.say("Stopped early: this is the best plan found so far.")
+    files = []
+    if arguments.export:
+        files.append((arguments.export, to_text(problem).encode()))
     if arguments.details:
-        arguments.details.write_bytes(orjson.dumps(details, option=orjson.OPT_INDENT_2))
+        files.append((arguments.details, orjson.dumps(details, option=orjson.OPT_INDENT_2)))
     if arguments.output:
-        write_plan(found.plan, arguments.output)
+        files.append((arguments.output, to_text(found.plan).encode()))
+    write(files)
+    if arguments.output:
         terminal.say(f"Wrote the plan to {arguments.output}.")
     elif sys.stdout.isatty():
         terminal.say("Add -o plan.json to keep the plan.")

@@ -2,20 +2,29 @@
 
 import argparse
 import json
+import os
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 import tailswap_ml
 from tailswap_daemon.app.terminal import Terminal, count_of
-from tailswap_daemon.cli.arguments import positive_count, require_writable, seconds
+from tailswap_daemon.cli import own_files
+from tailswap_daemon.cli.arguments import positive_count, seconds
+from tailswap_daemon.cli.outputs import Output, claim
 from tailswap_daemon.cli.quiet import silenced_stdout
 from tailswap_daemon.intake import add_input_options, load_problem
-from tailswap_ml.internal import Model, Solved, read_records, record_paths, write_model
+from tailswap_ml.internal import Model, Solved, model_text, read_model, read_records, record_paths
 from tailswap_ml.internal.training import Timed, card, learn, sampling, trace, verdict
 from tailswap_solver import InputError, NoPlanError, Problem, parse_problem
+from tailswap_solver.internal import is_stream
 
 _MOST_TIMED = 20
+_DEFAULT_OUTPUT = Path("model.json")
+_MODEL = own_files.unless("a model", read_model)
+_CARD = own_files.unless(
+    "a model's card", lambda path: own_files.starts_with(path, "# Model card: ")
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="problems to disrupt at random (default: generated networks)",
     )
     add("--records", type=Path, metavar="FOLDER", help="learn from what `serve --record` has kept")
-    add("-o", "--output", type=Path, default=Path("model.json"), help="default: %(default)s")
+    add("-o", "--output", type=Path, help=f"default: {_DEFAULT_OUTPUT}, if that is new")
     add("--card", type=Path, metavar="FILE", help="default: beside the model, ending in .card.md")
     add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same model")
     add("--scenarios", type=positive_count, default=90, metavar="N", help="default: %(default)s")
@@ -52,13 +61,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     terminal = Terminal()
-    output = arguments.output
-    require_writable(output)
-    card_path = arguments.card or output.with_suffix(".card.md")
-    if card_path.resolve() == output.resolve():
-        raise InputError("is the model's file too. Name another for the card", str(card_path))
-    for path in (output, card_path):
-        require_writable(path, *arguments.schedules, arguments.tails)
+    output = arguments.output or _DEFAULT_OUTPUT
+    beside = Path(os.devnull) if is_stream(output) else output.parent / f"{output.stem}.card.md"
+    card_path = arguments.card or beside
+    outputs = (
+        Output(output, _MODEL if arguments.output else _unnamed),
+        Output(card_path, _CARD),
+    )
+    write = claim(outputs, (*arguments.schedules, arguments.tails))
 
     source, solves = _gather(arguments, terminal)
     terminal.say(f"Fitting trees to {count_of(len(solves), 'solve')}.")
@@ -68,8 +78,6 @@ def run(arguments: argparse.Namespace) -> int:
         found = answers.sensitivity
         tested = "" if found is None else f", sensitivity {found:.1%} on held-out scenarios"
         terminal.say(f"{part}: {tree.leaves} leaves{tested}." if tree else f"{part}: no opinion.")
-    write_model(model, output)
-    terminal.say(f"Wrote model {model.fingerprint} to {output}.")
 
     timings: list[Timed] = []
     try:
@@ -77,11 +85,17 @@ def run(arguments: argparse.Namespace) -> int:
             with silenced_stdout():
                 timings.extend(_timed(model, solves, arguments.time_limit, terminal))
     finally:
-        card_path.write_text(card(model, source, solves, lessons, timings), encoding="utf-8")
+        text = card(model, source, solves, lessons, timings)
+        write([(output, model_text(model).encode()), (card_path, text.encode())])
+        terminal.say(f"Wrote model {model.fingerprint} to {output}, and its card to {card_path}.")
     if timings:
         terminal.say(verdict(timings))
-    terminal.say(f"Wrote its card to {card_path}.")
     return 0
+
+
+def _unnamed(path: Path) -> str:
+    """A daemon may be using the model there, and nobody has asked to replace it."""
+    return _MODEL(path) or "is an earlier model, which is replaced only if -o names it"
 
 
 def _gather(arguments: argparse.Namespace, terminal: Terminal) -> tuple[str, list[Solved]]:

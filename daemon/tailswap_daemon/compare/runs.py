@@ -1,7 +1,7 @@
 """One method on one problem, measured."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -31,6 +31,7 @@ class Run:
     cost_by_kind: dict[str, float] = field(default_factory=dict)
     changes: dict[str, int] = field(default_factory=dict)
     statistics: Statistics = field(default_factory=Statistics)
+    assumptions: tuple[str, ...] = ()
 
     @property
     def end(self) -> Point:
@@ -51,7 +52,7 @@ class Run:
 
 def measure(name: str, problem: Problem, method: str, settings: SolveSettings) -> Run:
     """A method that declines the problem, or finds no plan, gives a run with a note."""
-    run = Run(name, method, settings.time_limit)
+    run = Run(name, method, settings.time_limit, assumptions=problem.assumptions)
 
     def record(progress: Progress) -> None:
         if math.isfinite(progress.cost):
@@ -62,7 +63,7 @@ def measure(name: str, problem: Problem, method: str, settings: SolveSettings) -
     except TailswapError as error:
         if Failure(error).is_defect:
             raise
-        return Run(name, method, settings.time_limit, note=str(error))
+        return replace(run, trace=[], note=str(error))
     plan = result.plan
     seconds = max([plan.solve.seconds if plan.solve else 0, *(p.seconds for p in run.trace)])
     run.trace.append(Point(seconds, plan.total_cost, plan.lower_bound))

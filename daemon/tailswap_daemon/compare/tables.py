@@ -12,6 +12,11 @@ Cell = str | int | float | None
 # A shorter time is mostly the clock's noise, and 0 has no logarithm.
 SHORTEST_SECONDS = 0.001
 
+_RESULTS = "Result and effort"
+_NO_PLAN = "No plan"
+FIRST_TITLES = (f"{_RESULTS}\n", f"{_NO_PLAN}\n")
+"""The tables as text start with one of these lines."""
+
 
 @dataclass(frozen=True)
 class ResultTable:
@@ -48,12 +53,14 @@ def tables(runs: Sequence[Run]) -> list[ResultTable]:
     """Those that have rows. The first method is the one that the others are measured against."""
     solved = [run for run in runs if run.trace]
     kinds = kinds_paid(solved)
+    assumed = dict.fromkeys((run.problem, text) for run in runs for text in run.assumptions)
     every = [
-        _table("Result and effort", [_effort(run) for run in solved]),
+        _table(_RESULTS, [_effort(run) for run in solved]),
         _table("Cost by kind", [_costs(run, kinds) for run in solved]),
         _table("Changes", [_names(run) | run.changes for run in solved]),
         _against_first(runs),
-        _table("No plan", [_names(run) | {"reason": run.note} for run in runs if not run.trace]),
+        _table(_NO_PLAN, [_names(run) | {"reason": run.note} for run in runs if not run.trace]),
+        ResultTable("Assumed or not read", ("problem", "assumed"), list(assumed)),
     ]
     return [table for table in every if table.rows]
 
@@ -65,6 +72,9 @@ def one_table(runs: Sequence[Run]) -> list[Sequence[Cell]]:
         _names(run) | (_effort(run) | _costs(run, kinds) | run.changes if run.trace else {})
         for run in runs
     ]
+    for row, run in zip(rows, runs, strict=True):
+        if run.assumptions:
+            row["assumed"] = "; ".join(run.assumptions)
     heads = list(dict.fromkeys(head for row in rows for head in row))
     return [
         [*(head.replace(" %", "_percent") for head in heads), "note"],

@@ -5,8 +5,6 @@ import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
-from os import PathLike
-from pathlib import Path
 
 Cell = str | int | float | bool | datetime | None
 Rows = Iterable[Sequence[Cell]]
@@ -39,14 +37,14 @@ def csv_text(rows: Rows) -> str:
     return text.getvalue()
 
 
-def write_csv(path: str | PathLike[str], rows: Rows) -> None:
+def csv_bytes(rows: Rows) -> bytes:
     text = csv_text(rows)
     # Without the byte-order mark Excel reads UTF-8 as the local code page.
     encoding = "utf-8" if text.isascii() else "utf-8-sig"
-    Path(path).write_text(text, encoding=encoding, errors="replace", newline="")
+    return text.encode(encoding, errors="replace")
 
 
-def write_xlsx(path: str | PathLike[str], sheets: Mapping[str, Rows]) -> None:
+def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
     """One sheet for each entry. Its first row that is not a `#` comment is the header."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
@@ -55,7 +53,7 @@ def write_xlsx(path: str | PathLike[str], sheets: Mapping[str, Rows]) -> None:
 
     bold = Font(bold=True)
     muted = Font(italic=True, color="666666")
-    with Path(path).open("wb") as file:
+    with io.BytesIO() as file:
         book = Workbook(write_only=True)
         for name, content in sheets.items():
             rows = list(content)
@@ -75,6 +73,7 @@ def write_xlsx(path: str | PathLike[str], sheets: Mapping[str, Rows]) -> None:
                         cell.font = bold if number == header else muted
                 sheet.append(cells)
         book.save(file)
+        return file.getvalue()
 
 
 def _is_comment(row: Sequence[Cell]) -> bool:

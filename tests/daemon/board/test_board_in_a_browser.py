@@ -57,6 +57,17 @@ async def test_a_disruption_is_proposed_for_locked_accepted_and_shown_in_force(p
     await expect(page.locator('[data-type="plan.committed"]')).to_contain_text("Mei")
 
 
+async def test_what_was_assumed_is_shown_with_or_without_a_proposal(page, desk):
+    await page.goto(desk.page_url)
+    await expect(bar(page, "T1", "XF1", "kept")).to_be_visible()
+    await expect(page.locator("#assumed")).to_be_hidden()
+    await desk.send("schedule.extended", {"assumptions": [MARKUP]})
+    await expect(page.locator("#assumed li")).to_have_text([MARKUP])
+    await desk.send("disruption.reported", GROUNDING)
+    await expect(page.locator("#summary")).to_contain_text("Cost 80")
+    await expect(page.locator("#assumed li")).to_be_visible()
+
+
 async def test_markup_stays_text_in_every_part_of_the_page(page, desk):
     await page.goto(desk.page_url)
     cancelled = {"id": MARKUP, "type": "flight_cancelled", "flight": MARKUP}

@@ -7,6 +7,7 @@ from playwright.async_api import expect
 
 from tailswap_daemon.cli import main
 from tailswap_solver import check, generate_problem, write_plan, write_problem
+from tailswap_solver.internal import Digest
 from tests.daemon.board.desk import CLOSURE, GROUNDING, MARKUP, bar, night, press
 from tests.support.problems import aircraft, as_scheduled, flight, leg, order, problem, span
 
@@ -33,7 +34,11 @@ def report(tmp_path):
 
 def with_claims(plan, bound, **cost):
     true_cost = check(NIGHT, plan).cost
-    claims = {"cost": true_cost.model_copy(update=cost), "lower_bound": bound}
+    claims = {
+        "cost": true_cost.model_copy(update=cost),
+        "lower_bound": bound,
+        "problem_digest": Digest(NIGHT),
+    }
     return plan.model_copy(update=claims)
 
 
@@ -112,6 +117,16 @@ async def test_the_html_draws_the_plan_and_loads_nothing(page, report):
     await expect(page.get_by_role("row", name="Doing nothing")).to_contain_text("2,506")
     assert await page.locator("img").count() == 0
     assert [each for each in asked if not each.startswith("data:")] == [url]
+
+
+@in_a_browser
+async def test_the_html_lists_assumptions_and_no_bound_of_another_problem(page, report):
+    other = night(disruptions=[CLOSURE], assumptions=[MARKUP])
+    plan = RECOVERY.model_copy(update={"assumptions": ("a guess",)})
+    await page.goto(report("a.html", other, with_claims(plan, 150)).as_uri())
+    await expect(page.locator("#summary")).to_contain_text("No bound is known")
+    await expect(page.locator("#assumed li")).to_have_text([MARKUP, "a guess"])
+    await expect(page.locator("#assumed li").first).to_be_visible()
 
 
 @in_a_browser

@@ -39,7 +39,7 @@ def test_records_are_learned_from_and_a_damaged_one_is_skipped(tmp_path, capsys)
     ("words", "message"),
     [
         ("schedule.json -o schedule.json", "is the input"),
-        ("schedule.json --card model.json", "is the model's file too"),
+        ("schedule.json --card model.json", "is named for two outputs"),
         ("-o nowhere/model.json", "folder that does not exist"),
         ("--records nowhere", "nowhere: cannot be read"),
         ("--records .", "holds no recorded solve"),

@@ -31,7 +31,8 @@ def round_trip(original, path):
     convert(path / "in.json", path / "a.xlsx")
     convert(path / "a.xlsx", path / "csv")
     convert(path / "csv", path / "out.json")
-    return read_problem(path / "out.json")
+    # Reading tables may add a remark, such as that there are no orders.
+    return read_problem(path / "out.json").model_copy(update={"assumptions": ()})
 
 
 def named(name):
@@ -89,11 +90,11 @@ def test_numbers_stay_numbers_in_csv():
     assert csv_text([[-1.5, 2.0, "-1.5", None, True]]) == "-1.5,2,'-1.5,,true\r\n"
 
 
-def test_converting_into_a_used_folder_leaves_nothing_of_the_old_problem(load, folder):
-    path = folder(end_positions="id,airport,type,count,shortfall_cost\nE,AAA,B752,1,5\n")
-    write_problem(named("A"), path / "in.json")
-    convert(path / "in.json", path)
-    assert load(path).problem == named("A")
+def test_converting_onto_an_earlier_conversion_leaves_nothing_of_the_old_problem(load, tmp_path):
+    for name in "AB":
+        write_problem(named(name), tmp_path / "in.json")
+        convert(tmp_path / "in.json", tmp_path)
+    assert load(tmp_path).problem == named("B")
 
 
 def test_the_example_is_the_same_as_a_folder_and_as_a_workbook(load, tmp_path):
@@ -114,9 +115,9 @@ def test_nothing_of_the_users_is_overwritten_by_mistake(folder, capsys):
 @pytest.mark.parametrize(
     "command",
     [
-        "convert night/flights.csv night",
+        "convert night/flights.csv night --times local",
         "convert night night/flights.xlsx",
-        "convert other.csv night --tails night/aircraft.csv",
+        "convert other.csv night --tails night/aircraft.csv --times local",
         "report night plan.json -o night/flights.csv",
         "report night plan.json -o night/tails.csv",
         "report night plan.json -o other.csv --tails other.csv",

@@ -4,8 +4,9 @@ import pytest
 
 from tailswap_daemon.app.local import run_locally
 from tailswap_daemon.service import models
-from tailswap_ml._model import built_in_model, write_model
+from tailswap_ml._model import built_in_model, model_text
 from tailswap_ml._records import record_paths, write_record
+from tailswap_solver.internal import write_files
 from tests.daemon.service.helpers import metric, outputs, settings, until
 from tests.support.feeds import Feed
 from tests.support.models import by_trouble, made_up
@@ -29,10 +30,10 @@ def logged(caplog, message):
 @pytest.mark.usefixtures("stand_in_solver")
 async def test_a_changed_file_is_taken_up_only_if_it_is_no_worse(tmp_path, caplog):
     path, records = tmp_path / "model.json", tmp_path / "records"
-    write_model(FAIR, path)
+    write_files([(path, model_text(FAIR).encode())])
     write_record(made_up(0), records)
     async with run_locally(settings(model=path, record=records)) as local:
-        write_model(GOOD, path)
+        write_files([(path, model_text(GOOD).encode())])
         await logged(caplog, "model waiting")
         assert uses(local, FAIR)
 
@@ -40,7 +41,7 @@ async def test_a_changed_file_is_taken_up_only_if_it_is_no_worse(tmp_path, caplo
         await until(lambda: uses(local, GOOD))
         assert not uses(local, FAIR)
 
-        write_model(POOR, path)
+        write_files([(path, model_text(POOR).encode())])
         await logged(caplog, "model refused")
         path.write_text("{")
         await logged(caplog, "model unusable")
@@ -66,7 +67,7 @@ async def test_plain_crg_plans_until_a_missing_model_comes_and_solves_are_kept(t
         assert outputs(local, "plan.proposed")[-1]["data"]["plan"]["solve"]["method"] == "crg"
         assert record_paths(records)
 
-        write_model(built_in_model(), path)
+        write_files([(path, model_text(built_in_model()).encode())])
         await until(lambda: uses(local, built_in_model()))
         await local.send(feed.delay())
         await local.settle()

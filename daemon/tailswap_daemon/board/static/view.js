@@ -51,6 +51,7 @@ export class View {
     fill(byId("summary"), proposal ? summary(proposal) : this.tools.quiet?.());
     fill(byId("notice"), proposal?.notice);
     fill(byId("details"), details(this));
+    this.#drawAssumptions();
     this.#drawZones();
     this.#drawTabs();
     fill(byId("panel"), this.panels[this.tab].draw(this));
@@ -91,6 +92,17 @@ export class View {
     saved.set("zone", zone);
     if (zone !== "UTC") saved.set("local", zone);
     this.change({ clock: clockFor(zone) });
+  }
+
+  #drawAssumptions() {
+    const { assumptions } = this.picture;
+    const box = byId("assumed");
+    box.hidden = !assumptions.length;
+    fill(box.querySelector("summary"), `Assumed or not read (${assumptions.length})`);
+    fill(
+      box.querySelector("ul"),
+      assumptions.map((sentence) => h("li", {}, sentence)),
+    );
   }
 
   #drawZones() {

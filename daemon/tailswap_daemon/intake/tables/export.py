@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from tailswap_daemon.intake.spreadsheets import Cell, write_csv, write_xlsx
+from tailswap_daemon.intake.spreadsheets import Cell, csv_bytes, xlsx_bytes
 from tailswap_daemon.intake.tables.cells import EMPTY_LIST, name_text
 from tailswap_daemon.intake.tables.columns import ASSUMED, RECORD_TABLES, TABLES, Column
 from tailswap_solver import Problem, to_data
@@ -14,7 +14,7 @@ _ALWAYS = ("settings", "flights", "aircraft", "orders", "disruptions", "fleets",
 
 
 def problem_sheets(problem: Problem) -> Sheets:
-    """Every table, header first. A column that no record uses is left out."""
+    """The tables, header first. Unused columns are left out, and so are unused rare tables."""
     data = to_data(problem)
     settings = {"version": data["version"], "now": data["now"], **data["costs"], **data["rules"]}
     sheets: Sheets = {"settings": [["name", "value"], *map(list, settings.items())]}
@@ -31,21 +31,14 @@ def problem_sheets(problem: Problem) -> Sheets:
             or any(row[n] is not None for row in rows)
         ]
         sheets[table] = [[columns[n].name for n in used], *([row[n] for n in used] for row in rows)]
-    return sheets
+    return {name: rows for name, rows in sheets.items() if name in _ALWAYS or len(rows) > 1}
 
 
-def write_sheets(sheets: Sheets, path: Path) -> None:
-    """Write a workbook, or else a folder of CSV files. Rarely used tables go only if filled."""
-    wanted = {name: rows for name, rows in sheets.items() if name in _ALWAYS or len(rows) > 1}
+def sheet_files(sheets: Sheets, path: Path) -> list[tuple[Path, bytes]]:
+    """A workbook, or else the CSV files of a folder."""
     if path.suffix.lower() == ".xlsx":
-        write_xlsx(path, wanted)
-        return
-    path.mkdir(parents=True, exist_ok=True)
-    for name, rows in sheets.items():
-        file = path / f"{name}.csv"
-        # A file from an earlier problem must not live on in this one.
-        if name in wanted or file.exists():
-            write_csv(file, rows)
+        return [(path, xlsx_bytes(sheets))]
+    return [(path / f"{name}.csv", csv_bytes(rows)) for name, rows in sheets.items()]
 
 
 def _cell(record: dict[str, Any], column: Column) -> Cell:
