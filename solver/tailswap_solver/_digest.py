@@ -1,10 +1,10 @@
 """Names a problem by its content, so that a bound can be tied to the problem it was proven for."""
 
 import hashlib
-import json
 import re
 from typing import Any
 
+import orjson
 from pydantic import BaseModel
 
 DIGEST_PATTERN = "^[0-9a-f]{32}$"
@@ -30,7 +30,7 @@ class Digest:
         source = self._source
         if not isinstance(source, str):
             data = source.model_dump(mode="json", exclude_none=True, exclude={"assumptions"})
-            source = hashlib.sha256(_text(data).encode()).hexdigest()[:32]
+            source = hashlib.sha256(_canonical(data)).hexdigest()[:32]
             self._source = source
         return source
 
@@ -48,15 +48,13 @@ class Digest:
         return Digest, (str(self),)
 
 
-_encode = json.JSONEncoder(sort_keys=True).encode
-
-
-def _text(value: Any) -> str:
+def _canonical(record: dict[str, Any]) -> bytes:
     """JSON with every list sorted: no order in a problem bears on its optimum."""
-    if isinstance(value, list):
-        return _encode(sorted(map(_text, value)))
-    if isinstance(value, dict):
-        # A lock that locks nothing is no lock, and tables cannot hold one.
-        fields = ((key, each) for key, each in value.items() if each != {})
-        return _encode({k: _text(v) if isinstance(v, list | dict) else v for k, v in fields})
-    return _encode(value)
+    for key, value in list(record.items()):
+        if type(value) is list:
+            record[key] = sorted(
+                each if type(each) is str else _canonical(each).decode() for each in value
+            )
+        elif type(value) is dict and not value:
+            del record[key]  # A lock that locks nothing is no lock, and tables cannot hold one.
+    return orjson.dumps(record, option=orjson.OPT_SORT_KEYS)

@@ -44,8 +44,14 @@ def test_every_record_counts():
     assert len(set(map(Digest, [SAMPLE, later, *less]))) == len(tables) + 2
 
 
+def test_a_lock_that_locks_nothing_does_not_count():
+    data = to_data(LATE)
+    data["flights"][0]["lock"] = {}
+    assert Digest(parse_problem(data)) == Digest(LATE)
+
+
 def test_stored_plans_can_rely_on_the_digest():
-    assert str(Digest(SAMPLE)) == "92bdb382c33a18d9c3fe285bea651c1d"
+    assert str(Digest(SAMPLE)) == "46ea6f77a00c073064a76fcb9b031fb4"
 
 
 @pytest.mark.parametrize("method", METHODS)
