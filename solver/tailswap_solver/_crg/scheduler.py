@@ -18,6 +18,7 @@ def run_both(search: TreeSearch, neighbourhoods: Neighbourhoods, threads: int) -
 
     budget = search.budget
     began = time.perf_counter()
+    first_seconds = tuning.FIRST_SECONDS_RESUMED if search.opening.rounds else tuning.FIRST_SECONDS
 
     def improve_until(end: float) -> None:
         while neighbourhoods.wanted and not done.is_set() and time.perf_counter() < end:
@@ -27,7 +28,7 @@ def run_both(search: TreeSearch, neighbourhoods: Neighbourhoods, threads: int) -
         done.wait(0 if neighbourhoods.has_first_part else tuning.HEAD_START)
         if neighbourhoods.big:
             # Only the root sees long chains of swaps, so it gets both cores until it has dived.
-            improve_until(began + tuning.FIRST_SECONDS)
+            improve_until(began + first_seconds)
             if budget.seconds_left > tuning.WORTH_A_DIVE:
                 budget.spare_core = spare_core
                 search.planned.wait()

@@ -27,7 +27,7 @@ from tailswap_solver._crg.model.encoding import Encoding
 from tailswap_solver._crg.model.paths import Recovery
 from tailswap_solver._crg.reporting import Reporter, no_plan
 from tailswap_solver._crg.scheduler import run_both
-from tailswap_solver._crg.tree.frontier import Tree
+from tailswap_solver._crg.tree.frontier import Opening, Tree
 from tailswap_solver._crg.tree.incumbent import Incumbent
 from tailswap_solver._crg.tree.search import TreeSearch
 from tailswap_solver._crg.warm.carryover import Carryover, Memory
@@ -80,7 +80,7 @@ class Run:
     def solve(self) -> Result:
         if self._carryover:
             with self.budget.phase("warm_start"):
-                self._earlier = self._carryover.load(self.generation)
+                self._earlier = self._carryover.load(self.generation, self.incumbent.best)
                 self.generation.start_from(self._earlier.root)
                 self.generation.filter.delay_guide()
         with suppress(OutOfTimeError):
@@ -129,7 +129,7 @@ class Run:
         with self.budget.phase("guide" if guide else "first_plan"):
             tails = guide.begin(self.network, best) if guide else None
             # A part is solved from cold, which a warm start beats unless much has gone wrong since.
-            if self._carryover and best.cost <= tuning.MUCH_WORSE * self._carryover.last_cost:
+            if self._carryover and not self._carryover.much_worse(best):
                 return None
             if tails is None and worth_a_part(self.network, best):
                 return Trouble(self.network, best).most_involved()
@@ -164,5 +164,9 @@ class Run:
         )
         if self.options.guide and search:
             self.options.guide.finish(best)
-        tree = search.tree() if search else self._earlier or Tree(self.generation.iterate, [], 0.0)
+        tree = (
+            search.tree()
+            if search
+            else self._earlier or Tree(self.generation.iterate, [], 0.0, Opening())
+        )
         return Result(plan, statistics, Memory(self._decoder, best, pool, tree))

@@ -68,6 +68,7 @@ LOADING_NODES = 200
 HEAD_START = 0.7  # seconds; most solves are over by then, with the same plan every time
 SHARE_OF_ONE_CORE = 0.3
 FIRST_SECONDS = 6.0  # on a big network, before the root
+FIRST_SECONDS_RESUMED = 1.0  # the same, when the root has been begun before
 WORTH_A_DIVE = 15.0  # seconds left
 FIRST_SIZE = 6.0  # aircraft
 SECONDS_A_TRY = 0.1
@@ -86,7 +87,7 @@ POLISHING_NODES = 60
 POLISHING_SECONDS = 0.5
 
 # Warm starts
-MUCH_WORSE = 1.25  # than the last plan, so that the troubled part is solved first
+MUCH_WORSE = 1.25  # than the last plan, so that the search for a first good plan starts over
 WARM_GAP = 0.1  # under which there is no dive
 LEAVES_REMEMBERED = 80
 LEAST_GAP_RATIO = 0.6  # a tree is reused while the root's gap is within these multiples of its own

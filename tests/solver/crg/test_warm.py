@@ -1,5 +1,7 @@
 """Warm starts: they save work, and never change the answer."""
 
+import itertools
+from contextlib import suppress
 from datetime import timedelta
 from random import Random
 
@@ -7,9 +9,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tailswap_solver import NoPlanError, disrupt, do_nothing, parse_problem, solve, to_data
+from tailswap_solver import (
+    NoPlanError,
+    check,
+    disrupt,
+    do_nothing,
+    generate_problem,
+    parse_problem,
+    solve,
+    to_data,
+)
+from tailswap_solver._crg.solve import Options, Run
 from tests.support.problems import aircraft, at, flight, order, problem, span, tiny_problems
-from tests.support.solving import cost_or_none, network
+from tests.support.solving import CENT, cost_or_none, network
 
 
 def edited(case, seed):
@@ -158,3 +170,81 @@ def test_a_start_plan_keeps_the_rest_of_a_route_whose_first_leg_has_flown():
     after = problem([aircraft("T1", "HUB", 90)], flights[1:], [order("O", "HUB", "BBB", 3)])
     plan = solve(after, start_plan=solve(before).plan, time_limit=0).plan
     assert [share.flights for share in plan.orders[0].itineraries] == [("F2",)]
+
+
+def test_publishing_tomorrow_takes_fewer_rounds_and_rows_warm_than_cold():
+    """The last solve's strings end tonight, and alone they would cancel all of tomorrow."""
+    both_days = disrupt(generate_problem(seed=0, flights=100, aircraft=12, orders=170), seed=3)
+    data = to_data(both_days)
+    cut = sorted(row["departure"] for row in data["flights"])[40]
+    data["flights"] = [row for row in data["flights"] if row["departure"] < cut]
+    today = {row["id"] for row in data["flights"]}
+    data["orders"] = [row for row in data["orders"] if today.issuperset(row["flights"])]
+    data["disruptions"] = [row for row in data["disruptions"] if "flight" not in row]
+    memory = solve(parse_problem(data), threads=0).warm_start
+    cold = solve(both_days, threads=0)
+    warm = solve(both_days, threads=0, warm_start=memory, time_limit=20)
+    assert (warm.plan.total_cost, warm.plan.gap) == (cold.plan.total_cost, 0)
+    assert warm.statistics.rows <= 2 * cold.statistics.rows + 20
+
+
+def test_rows_that_become_one_when_flights_go_are_counted_once():
+    case, first = branching_case()
+    counts = []
+    for step in (2, 3, 4, 5):
+        data = to_data(case)
+        del data["flights"][::step]
+        left = {row["id"] for row in data["flights"]}
+        data["disruptions"] = [row for row in data["disruptions"] if "flight" not in row]
+        for row in data["orders"]:
+            row["flights"] = [name for name in row["flights"] if name in left]
+        del data["orders"][::step]
+        again = solve(parse_problem(data), warm_start=first.warm_start, time_limit=0)
+        counts.append((again.statistics.rows, again.statistics.rows_reused > 0))
+    assert counts == [(0, True)] * 4
+
+
+def stopped_again_and_again(case, polls, change):
+    """Each solve takes up the last one's work on a changed problem, and is stopped very soon."""
+    memory = None
+    for number in itertools.count():
+        asked = itertools.count()
+        options = Options(0, memory=memory, pdhg_from=0, should_stop=lambda: next(asked) > polls)  # noqa: B023
+        result = Run(case, options).solve()
+        yield case, result
+        memory = result.warm_start
+        case = change(case, number)
+
+
+def test_a_dive_that_is_stopped_again_and_again_for_bookings_goes_on_where_it_was():
+    def booked(case, number):
+        booking = case.orders[number].model_copy(update={"id": f"NEW{number}", "ulds": 1})
+        return case.model_copy(update={"orders": (*case.orders, booking)})
+
+    night = disrupt(network(flights=120), seed=1)
+    fixed = []
+    for case, result in itertools.islice(stopped_again_and_again(night, 14, booked), 60):  # noqa: B007
+        opening = result.warm_start.tree.opening
+        if opening.done:
+            break
+        fixed += [(opening.dive.tails >= 0).sum()] if opening.dive else []
+    assert opening.done
+    assert len(fixed) > 1
+    assert fixed == sorted(fixed)
+    assert result.plan.total_cost <= 1.1 * solve(case, gap=0.02).plan.total_cost
+
+
+@settings(max_examples=40)
+@given(tiny_problems(), st.integers(1, 12), st.integers(0, 10**6))
+def test_under_a_barrage_of_changes_each_bound_is_true_and_the_last_optimum_is_found(
+    first, polls, seed
+):
+    def changed(case, number):
+        return edited(case, seed + number) if len(case.flights) > 1 else case
+
+    with suppress(NoPlanError):
+        for case, result in itertools.islice(stopped_again_and_again(first, polls, changed), 4):
+            optimum = solve(case, method="arc", copy_minutes=1).plan.total_cost
+            assert check(case, result.plan).ok
+            assert result.plan.lower_bound <= optimum + CENT
+        assert cost_or_none(lambda: solve(case, warm_start=result.warm_start)) == optimum

@@ -5,26 +5,45 @@ import math
 import time
 from collections import defaultdict
 
+import numpy as np
+
 from tailswap_solver._crg import tuning
+from tailswap_solver._crg.budget import OutOfTimeError
 from tailswap_solver._crg.colgen.generation import Generation
+from tailswap_solver._crg.compiled.arrays import NONE
 from tailswap_solver._crg.heuristics.rounding import rounded
 from tailswap_solver._crg.model.network import Network
 from tailswap_solver._crg.model.paths import AIRCRAFT, Recovery
 from tailswap_solver._crg.tree.branching import Branch, BranchingRule, Decision, restriction
+from tailswap_solver._crg.tree.frontier import Dive, Opening
 from tailswap_solver._crg.tree.incumbent import Incumbent
 from tailswap_solver._crg.tree.stalling import Stalling
 
 _Legs = tuple[int, ...]
 
 
-def dive(network: Network, generation: Generation, incumbent: Incumbent) -> Recovery | None:
-    """Starts where the generation stands. None if it cannot beat the incumbent."""
-    decisions: list[Decision] = []
+def dive(
+    network: Network, generation: Generation, incumbent: Incumbent, opening: Opening
+) -> Recovery | None:
+    """Starts where the generation stands, or where the opening's dive was stopped.
+
+    None if it cannot beat the incumbent.
+    """
     frozen = generation.pricer.frozen(AIRCRAFT)
+    left = generation.budget.seconds_left
+    seconds = tuning.DIVE_SHARE * max(left - opening.seconds, tuning.ROOT_SHARE * left)
+    tails = np.full(len(network.legs), NONE)
+    decisions: list[Decision] = []
+    settled: dict[int, tuple[_Legs, set[int]]] = {}
+    if stopped := opening.dive:
+        seconds = min(seconds, stopped.seconds_left)
+        generation.start_from(stopped.iterate)
+        for tail in set(stopped.tails.tolist()) - {NONE}:
+            settled[tail] = tuple(np.flatnonzero(stopped.tails == tail).tolist()), set()
     quota = tuning.LEAST_QUOTA
-    deadline = time.perf_counter() + tuning.DIVE_SHARE * generation.budget.seconds_left
+    deadline = time.perf_counter() + seconds
     try:
-        while settled := _next_to_settle(generation, quota):
+        while settled := settled or _next_to_settle(generation, quota):
             began = time.perf_counter()
             for tail, (legs, others) in settled.items():
                 decisions += [(Branch(BranchingRule.TAIL, leg, tail), True) for leg in legs]
@@ -33,6 +52,8 @@ def dive(network: Network, generation: Generation, incumbent: Incumbent) -> Reco
                 if frozen[tail]:
                     decisions += [(Branch(BranchingRule.TAIL, leg, tail), False) for leg in others]
                 frozen[tail] = True
+                tails[list(legs)] = tail
+            settled = {}
             generation.restrict(*restriction(network, decisions), generation.iterate)
             stalling = Stalling(generation, incumbent)
             for value in itertools.islice(generation.rounds(generation.pdhg), tuning.ROUNDS_A_STEP):
@@ -44,6 +65,9 @@ def dive(network: Network, generation: Generation, incumbent: Incumbent) -> Reco
             now = time.perf_counter()
             quota = max(tuning.LEAST_QUOTA, 2 * (now - began) / max(deadline - now, 1e-3))
         return rounded(network, *generation.pdhg.solution())
+    except OutOfTimeError:
+        opening.dive = Dive(tails, generation.iterate, deadline - time.perf_counter())
+        raise
     finally:
         frozen[:] = False
 

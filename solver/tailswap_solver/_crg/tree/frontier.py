@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tailswap_solver._crg import tuning
 from tailswap_solver._crg.colgen.generation import Iterate
+from tailswap_solver._crg.compiled.arrays import Array
 from tailswap_solver._crg.tree.branching import Branch, Decision
 
 
@@ -26,6 +27,26 @@ class Leaf(NamedTuple):
     iterate: Iterate
 
 
+class Dive(NamedTuple):
+    """A dive that was stopped on its way."""
+
+    tails: Array
+    """By leg: the aircraft that it has been fixed to, or NONE."""
+    iterate: Iterate
+    seconds_left: float
+
+
+@dataclass
+class Opening:
+    """How far the root and its first dive have got. On a big network they take most of a minute."""
+
+    rounds: int = 0
+    seconds: float = 0.0
+    """Spent on it by earlier solves. They count against this one's limit."""
+    dive: Dive | None = None
+    done: bool = False
+
+
 class Tree(NamedTuple):
     """A search as the next solve may take it up."""
 
@@ -33,6 +54,7 @@ class Tree(NamedTuple):
     leaves: list[Leaf]
     gap: float
     """From the root's bound to the best plan."""
+    opening: Opening
 
 
 class Frontier:

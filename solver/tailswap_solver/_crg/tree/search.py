@@ -20,7 +20,7 @@ from tailswap_solver._crg.tree.branching import (
     flight_candidates,
     restriction,
 )
-from tailswap_solver._crg.tree.frontier import Frontier, Leaf, Node, Tree
+from tailswap_solver._crg.tree.frontier import Frontier, Leaf, Node, Opening, Tree
 from tailswap_solver._crg.tree.incumbent import Incumbent
 from tailswap_solver._crg.tree.pseudocosts import Pseudocosts
 from tailswap_solver._crg.tree.reuse import reused_leaves
@@ -31,7 +31,7 @@ class Heuristics(NamedTuple):
     """The ways to a plan that the search is handed."""
 
     rounded: Callable[[Paths, Array], Recovery]
-    dive: Callable[[], Recovery | None]
+    dive: Callable[[Opening], Recovery | None]
     reload_cargo: Callable[[Recovery], Recovery]
     made_whole: Callable[[Paths, Array, Paths], Recovery]
     """From whole strings with fractional cargo, and spare itineraries."""
@@ -47,7 +47,7 @@ class TreeSearch:
         *,
         pdhg_first: bool,
     ) -> None:
-        """`earlier` is the tree of the last solve, whose plan has been searched for already."""
+        """`earlier` is the tree of the last solve, which this one goes on with."""
         self._generation = generation
         self._incumbent = incumbent
         self._heuristics = heuristics
@@ -62,6 +62,10 @@ class TreeSearch:
         self.budget = generation.budget
         self.planned = threading.Event()
         """Set once the root has had its try at a plan."""
+        self.opening = earlier.opening if earlier else Opening()
+        self._had_plan = self.opening.done
+        if self.opening.done:
+            self.planned.set()
         self.root_bound = 0.0
         self.root = generation.iterate
         generation.simplex.first_scale = 1.0 if pdhg_first else tuning.FREE_DUALS
@@ -72,9 +76,11 @@ class TreeSearch:
 
     def tree(self) -> Tree:
         """One that was stopped at its root hands the earlier leaves on."""
+        if not self.opening.done:
+            self.opening.seconds += time.perf_counter() - self._began
         if self._earlier:
             return self._earlier._replace(root=self.root)
-        return Tree(self.root, self._frontier.leaves(), self._root_gap())
+        return Tree(self.root, self._frontier.leaves(), self._root_gap(), self.opening)
 
     def step(self) -> None:
         """Bounds one node, and splits it if it may still hold a better plan."""
@@ -91,7 +97,7 @@ class TreeSearch:
             candidates = []
         self._generation.filter.dismiss_guide()
         self._dive_due = False
-        self.planned.set()
+        self._end_opening()
         if node.moved:
             gain = min(node.bound, self._incumbent.cutoff()) - before
             self._pseudocosts.note(node.decisions[-1], node.moved, gain)
@@ -99,6 +105,12 @@ class TreeSearch:
         self._earlier = None
         self._reused = []
         self._publish()
+
+    def _end_opening(self) -> None:
+        self.opening.seconds = 0.0
+        self.opening.dive = None
+        self.opening.done = True
+        self.planned.set()
 
     def _branch(self, node: Node, candidates: list[Candidate]) -> None:
         start = self._generation.iterate
@@ -150,6 +162,7 @@ class TreeSearch:
         candidates = list[Candidate]()
         for tolerance, least_share in tuning.PASSES:
             for bound in rounds:
+                self.opening.rounds += 1
                 if self._raise(node, bound) or self._closed_by_rounding(node):
                     return []
                 if stalling.after(bound, tolerance):
@@ -167,9 +180,11 @@ class TreeSearch:
     def _stalling(self) -> Stalling:
         if not self._dive_due:
             return Stalling(self._generation, self._incumbent)
-        waited_for = is_big(self._network) and not self.planned.is_set()
-        seconds = tuning.ROOT_SHARE * self.budget.seconds_left
-        rounds = tuning.ROOT_ROUNDS_WHEN_BIG if waited_for else math.inf
+        opening = self.opening
+        share = tuning.ROOT_SHARE * self.budget.seconds_left
+        seconds = 0.0 if opening.dive else share - opening.seconds
+        waited_for = is_big(self._network) and not opening.done
+        rounds = tuning.ROOT_ROUNDS_WHEN_BIG - opening.rounds if waited_for else math.inf
         return Stalling(self._generation, self._incumbent, seconds, rounds)
 
     def _closed_by_rounding(self, node: Node) -> bool:
@@ -183,11 +198,12 @@ class TreeSearch:
         earlier = self._earlier
         self._dive_due = False
         self._generation.filter.dismiss_guide()
-        if earlier and self._root_gap() <= max(tuning.WARM_GAP * self.root_bound, earlier.gap):
+        near = max(tuning.WARM_GAP * self.root_bound, earlier.gap if earlier else 0)
+        if self._had_plan and not self.opening.dive and self._root_gap() <= near:
             return False
-        if recovery := self._heuristics.dive():
+        if recovery := self._heuristics.dive(self.opening):
             self._offer_rounded(recovery)
-        self.planned.set()
+        self._end_opening()
         # A better root gives a better plan, if there is time to do it all again.
         spent = time.perf_counter() - self._began
         self._dive_due = hurried and self.budget.seconds_left > 2 * spent

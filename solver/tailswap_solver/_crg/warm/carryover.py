@@ -1,9 +1,10 @@
 """What a solve remembers, and how the next one takes it up: plan, columns, rows, duals and tree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tailswap_solver._crg import tuning
 from tailswap_solver._crg.colgen.generation import Generation, Iterate
 from tailswap_solver._crg.columns.families import feasible_paths, with_costs
 from tailswap_solver._crg.compiled.arrays import NONE, Array
@@ -14,10 +15,10 @@ from tailswap_solver._crg.master.problem import PrimalSolution
 from tailswap_solver._crg.model import paths as path_tools
 from tailswap_solver._crg.model.decoding import Decoder
 from tailswap_solver._crg.model.encoding import Encoding
-from tailswap_solver._crg.model.flying import ulds_left
-from tailswap_solver._crg.model.paths import CARGO, Recovery, fingerprints
+from tailswap_solver._crg.model.flying import assignment, ulds_left
+from tailswap_solver._crg.model.paths import AIRCRAFT, CARGO, Paths, Recovery, fingerprints
 from tailswap_solver._crg.tree.branching import Decision
-from tailswap_solver._crg.tree.frontier import Leaf, Tree
+from tailswap_solver._crg.tree.frontier import Dive, Leaf, Opening, Tree
 from tailswap_solver._crg.warm.change import Change
 from tailswap_solver._crg.warm.dual_mapping import DualMapping, Side
 from tailswap_solver._result import WarmStart
@@ -47,7 +48,9 @@ class Carryover:
         known = change.legs[change.legs != NONE], change.heirs
         self.recovery = repair(self._network, completed(self._network, own, in_force, *known))
         """The last plan, made to work."""
-        self.last_cost = memory.best.cost * change.scale
+
+    def much_worse(self, first: Recovery) -> bool:
+        return first.cost > tuning.MUCH_WORSE * self._change.scale * self._old.recovery.cost
 
     def newly_offloaded(self, recovery: Recovery) -> Array:
         """The orders with more ULDs left behind than the last plan left."""
@@ -57,20 +60,24 @@ class Carryover:
         before[change.heirs] = ulds_left(old.network, *old.recovery[:2])[change.elders]
         return np.flatnonzero(ulds_left(self._network, *recovery[:2]) > before)
 
-    def load(self, generation: Generation) -> Tree:
+    def load(self, generation: Generation, first: Recovery) -> Tree:
         """Puts whatever still holds into a new generation, and gives the old tree in its terms."""
         tree = self._tree
         pool = generation.pool
         old_numbers, numbers = self._load_paths(pool)
-        centres = [tree.root.centre, *(leaf.iterate.centre for leaf in tree.leaves)]
+        opening = Opening() if self.much_worse(first) else replace(tree.opening)
+        nodes: list[Leaf | Dive] = [*tree.leaves, *([opening.dive] if opening.dive else [])]
+        centres = [tree.root.centre, *(node.iterate.centre for node in nodes)]
         new = Side(self._network, pool, self.recovery)
         mapping = DualMapping(self._change, self._old, new, centres)
         generation.budget.counts.update(
             columns_reused=len(numbers), rows_reused=mapping.rows_reused
         )
 
+        current = ~self._outgrown(pool)[numbers]
+
         def restored(old: Iterate) -> Iterate:
-            shares = _shares(self._old.pool, old.primal)[old_numbers]
+            shares = _shares(self._old.pool, old.primal)[old_numbers] * current
             primal = _filled(
                 pool, np.bincount(numbers, shares, len(pool.serials)), generation.iterate.primal
             )
@@ -82,7 +89,23 @@ class Carryover:
             for leaf in tree.leaves
             if (decisions := self._decisions(leaf)) is not None
         ]
-        return Tree(restored(tree.root), leaves, tree.gap * self._change.scale)
+        if dive := opening.dive:
+            tails = _still_flyable(pool.paths, self._change.tails_by_leg(dive.tails))
+            opening.dive = dive._replace(tails=tails, iterate=restored(dive.iterate))
+        return Tree(restored(tree.root), leaves, tree.gap * self._change.scale, opening)
+
+    def _outgrown(self, pool: Pool) -> Array:
+        """By path: whether it is a string of a tail that has been given new flights since.
+
+        A master that started from those would cancel every such flight, and its duals would
+        be the price of a cancellation all over the network.
+        """
+        tails, _ = assignment(self._network, self.recovery.paths)
+        known = self._change.legs[self._change.legs != NONE]
+        heads = pool.paths.heads
+        result: Array = np.isin(heads["owner"], np.delete(tails, known))
+        result &= heads["family"] == AIRCRAFT
+        return result
 
     def _load_paths(self, pool: Pool) -> tuple[Array, Array]:
         """Adds those that still work and are new to the pool. Pairs old numbers with new."""
@@ -105,6 +128,16 @@ class Carryover:
         return tuple((branch, yes) for branch, yes in moved if branch is not None)
 
 
+def _still_flyable(paths: Paths, tails: Array) -> Array:
+    """Frees each tail that has no string left with all the legs fixed to it, and no other's."""
+    visits, path = path_tools.visits_of(paths, AIRCRAFT)
+    fixed_to = tails[visits["leg"]]
+    owners = paths.heads["owner"][path]
+    own, any_fixed = (np.bincount(path, it)[path] for it in (fixed_to == owners, fixed_to != NONE))
+    needed = np.bincount(tails[tails != NONE], minlength=owners.max(initial=0) + 1)[owners]
+    return np.where(np.isin(tails, owners[(own == needed) & (own == any_fixed)]), tails, NONE)
+
+
 def _shares(pool: Pool, primal: PrimalSolution) -> Array:
     """By path of the pool."""
     numbers = np.searchsorted(pool.serials, primal.serials)
@@ -113,8 +146,8 @@ def _shares(pool: Pool, primal: PrimalSolution) -> Array:
 
 
 def _filled(pool: Pool, shares: Array, first: PrimalSolution) -> PrimalSolution:
-    """The first plan makes up what each owner's shares lack."""
+    """The first plan makes up what each owner's shares lack, and is never left out altogether."""
     owners = pool.layout.owners(pool.paths.heads)
     total = np.bincount(owners, shares)[owners]
-    shares = shares / np.maximum(total, 1) + _shares(pool, first) * (1 - total).clip(0)
+    shares = shares / np.maximum(total, 1) + _shares(pool, first) * (1 - total).clip(1e-6)
     return PrimalSolution(pool.serials[shares > 1e-9], shares[shares > 1e-9])

@@ -41,7 +41,8 @@ class DualMapping:
         self._old_flown = old_legs[both]
         self._flown = change.legs[old_legs[both]]
         capacity = self._carry_rows(change, centres)
-        self.rows_reused = len(capacity[0])
+        self.rows_reused = len(np.unique(capacity[1]))
+        """Two old rows may have become one."""
         covers = (
             old.network.legs["cover_row"][old_legs],
             new.network.legs["cover_row"][change.legs[old_legs]],
