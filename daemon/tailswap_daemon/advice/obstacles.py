@@ -6,6 +6,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from tailswap_daemon.advice.open_ends import open_end
 from tailswap_daemon.advice.timetable import Leg, Timetables
 from tailswap_daemon.advice.trace import Root
 from tailswap_solver.internal.rules import NEVER, Slot
@@ -44,7 +45,9 @@ class Obstacles:
             text = each.words(tables.clock)
             if each.rule == "aircraft_unavailable":
                 where = tables.position(tables.new, leg.aircraft, each.on_stand_from)
-                text = f"{leg.aircraft} is grounded at {where} until {tables.clock(each.end)}"
+                is_open = each.end == open_end(tables.problem.now)
+                end = "further notice" if is_open else tables.clock(each.end)
+                text = f"{leg.aircraft} is grounded at {where} until {end}"
             kind: _Kind = "curfew" if each.rule == "curfew" else "flight"
             until = each.end if each.end < NEVER else None
             root = Root(each.cause, each.disruption)

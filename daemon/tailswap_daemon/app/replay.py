@@ -57,7 +57,7 @@ class Driver:
         if schedule is None:
             schedule = LiveSchedule(event.subject, self._policy, allow_latest=True)
             self.schedules[event.subject] = schedule
-        if schedule.has_seen(event):
+        if schedule.is_repeat(event):
             return []
         outputs = self.flush() if event.time != self._time else []
         self._time = event.time

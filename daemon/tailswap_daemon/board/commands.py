@@ -6,11 +6,10 @@ from typing import Annotated, Any, Literal
 import orjson
 from pydantic import Field
 
-from tailswap_daemon.events import Event, make_event, require_event
+from tailswap_daemon.events import BOARD, Event, make_event, require_event
 from tailswap_solver import InputError
 from tailswap_solver.internal import Name, Record, validate
 
-SOURCE = "/tailswap/board"
 MAX_SUPPOSITIONS = 50
 
 
@@ -22,7 +21,7 @@ class Supposition(Record):
 
     def event(self, network: str, number: int = 0) -> Event:
         """As the daemon would read it."""
-        envelope = {"subject": network, "source": SOURCE, "id": f"trial-{number}"}
+        envelope = {"subject": network, "source": BOARD, "id": f"trial-{number}"}
         event = make_event(self.type, self.data, time=datetime.now(UTC), **envelope)
         try:
             return require_event(orjson.dumps(event))

@@ -25,7 +25,7 @@ def live_picture(view: View) -> Data:
     return with_flown(picture, flown_legs(view)) | {
         "revision": view.revision,
         "trouble": view.trouble,
-        "overdue": [grounding.id for grounding in view.overdue],
+        "overdue": [{"id": each.id, "estimate": minutes(each.end)} for each in view.overdue],
         "history": [
             entry | {"time": minutes(datetime.fromisoformat(entry["time"]))}
             for entry in view.history

@@ -11,6 +11,7 @@ from typing import Any
 
 from tailswap_daemon.advice import Action, Advice, OrderNote, explain, plan_in_force
 from tailswap_daemon.advice.in_force import departure_in_force
+from tailswap_daemon.advice.open_ends import open_end
 from tailswap_solver import (
     AircraftUnavailable,
     AirportRestricted,
@@ -110,7 +111,7 @@ def _schedule(problem: Problem, plan: Plan, advice: Advice) -> Data:
         ],
         "flights": [*_flights(problem, plan), *map(_ferry, plan.ferries)],
         "partner_legs": [_partner_leg(leg) for leg in problem.partner_legs],
-        "disruptions": [_disruption(each) for each in problem.disruptions],
+        "disruptions": [_disruption(each, problem.now) for each in problem.disruptions],
         "maintenance": [_maintenance(visit, plan) for visit in problem.maintenance],
         "orders": _orders(problem, plan, advice),
     }
@@ -171,8 +172,10 @@ def _in_minutes(fields: Data) -> Data:
     return {name: minutes(v) if isinstance(v, datetime) else v for name, v in fields.items()}
 
 
-def _disruption(disruption: Disruption) -> Data:
-    return _in_minutes(disruption.model_dump(exclude_none=True)) | {"text": _words(disruption)}
+def _disruption(disruption: Disruption, now: datetime) -> Data:
+    fields = disruption.model_dump(exclude_none=True)
+    is_open = fields.get("end") == open_end(now)
+    return _in_minutes(fields) | {"text": _words(disruption), "open_ended": is_open}
 
 
 def _words(disruption: Disruption) -> str:

@@ -12,10 +12,10 @@ from aiohttp.typedefs import Handler
 
 from tailswap_daemon.board import trials
 from tailswap_daemon.board.access import Access, refusal
-from tailswap_daemon.board.commands import SOURCE, read_command, read_what_if
+from tailswap_daemon.board.commands import read_command, read_what_if
 from tailswap_daemon.board.live_picture import flown_legs, live_picture
 from tailswap_daemon.board.page import STATIC, board_page
-from tailswap_daemon.events import MAX_EVENT_BYTES
+from tailswap_daemon.events import BOARD, MAX_EVENT_BYTES
 from tailswap_daemon.intake.spreadsheets import csv_text
 from tailswap_daemon.live import LiveSchedule
 from tailswap_daemon.planning import Planner
@@ -137,8 +137,8 @@ class _Routes:
             await service.read(name, lambda schedule: schedule.what_if([event]))
         data = command.signed_data
         actor = command.actor
-        id = await service.submit(name, command.type, data, source=SOURCE, actor=actor)
-        return web.json_response({"source": SOURCE, "id": id}, status=202)
+        id = await service.submit(name, command.type, data, source=BOARD, actor=actor)
+        return web.json_response({"source": BOARD, "id": id}, status=202)
 
     async def _what_if(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]

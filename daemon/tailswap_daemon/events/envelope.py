@@ -9,6 +9,8 @@ from pydantic import BeforeValidator, ConfigDict, Field
 from tailswap_solver.internal import Name, Record, parse_instant
 
 PREFIX = "tailswap."
+BOARD = "/tailswap/board"
+"""The source of a controller's commands."""
 MAX_EVENT_BYTES = 8 * 1024 * 1024
 MAX_NESTING = 16
 

@@ -54,12 +54,25 @@ class Refused(Record):
 
 
 class Raised(Record):
-    kind: Literal["grounding_overdue", "no_plan", "defect"]
+    kind: Literal[
+        "grounding_overdue",
+        "no_plan",
+        "flight_lapsed",
+        "cargo_undelivered",
+        "dropped",
+        "id_reused",
+        "superseded",
+        "defect",
+    ]
     text: str
     disruption: str | None = None
     aircraft: str | None = None
     flights: tuple[str, ...] | None = None
-    """Those whose locks cannot be met."""
+    """Those that it is about. For `no_plan`, those whose locks cannot be met."""
+    order: str | None = None
+    ulds: int | None = None
+    event: Origin | None = None
+    """The input that had no effect."""
 
 
 class Rejected(Record):

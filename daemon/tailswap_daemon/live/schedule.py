@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, Self
 
-from tailswap_daemon.events import Event, Output, Rejection, round_up
+from tailswap_daemon.events import BOARD, Event, Output, Rejection, round_up
+from tailswap_daemon.live.handlers import repeats
 from tailswap_daemon.live.handlers.dispatch import handle
-from tailswap_daemon.live.handlers.inbox import Inbox, Outcome, identity
+from tailswap_daemon.live.handlers.inbox import Inbox, Outcome
 from tailswap_daemon.live.jobs import Job
+from tailswap_daemon.live.operations import groundings
 from tailswap_daemon.live.operations.clock import (
     catch_up_despite_defects,
     dates_the_proposal,
@@ -56,7 +58,11 @@ class LiveSchedule:
         allow_latest: bool = False,
     ) -> Self:
         schedule = cls(network, policy, allow_latest=allow_latest)
-        schedule._state.restore(records)
+        state = schedule._state
+        state.restore(records)
+        # Stored state may list a grounding as overdue although its tail has flown since.
+        for grounding in groundings.overdue(state):
+            groundings.release_if_flown(state, grounding.aircraft)
         return schedule
 
     @property
@@ -86,18 +92,24 @@ class LiveSchedule:
     def solve_due(self) -> bool:
         return self.loaded and self._state.dirty
 
-    def has_seen(self, event: Event) -> bool:
-        return identity(event) in self._state.seen
+    def is_repeat(self, event: Event) -> bool:
+        return repeats.is_repeat(self._state, event)
 
     def apply(self, event: Event, clock: datetime | None = None) -> Applied:
         """Bad input never raises. With no `clock`, the events tell the time."""
         state = self._state
         inbox = self._inbox
-        key = identity(event)
-        if key in state.seen:
+        if self.is_repeat(event):
             return Applied("duplicate", [])
         inbox.crash = None
         state.on_wall_clock = clock is not None
+        key = repeats.identity(event)
+        if first := state.seen.get(key):
+            self._move_to(clock or state.clock)
+            inbox.expire(at_the_limit=False)
+            state.head.inputs += 1
+            inbox.reject_reused_id(event, first)
+            return Applied("rejected", self._take_outputs(), inbox.crash)
         too_early = too_far_ahead(state, event, clock)
         if clock is None and starts_afresh(state, event):
             state.head.clock = event.time
@@ -109,7 +121,7 @@ class LiveSchedule:
             inbox.remember(f"@{state.head.inputs}")
             inbox.reject(event, too_early)
             return Applied("rejected", self._take_outputs(), inbox.crash)
-        inbox.remember(key)
+        inbox.remember(key, repeats.digest(event))
         version = state.version
         outcome = inbox.attempt(self._resolved(event), Stamp(event.time, state.head.inputs))
         if outcome == "applied":
@@ -239,8 +251,9 @@ class LiveSchedule:
         state = self._state.scratch_copy()
         for event in events:
             state.head.inputs += 1
+            command = replace(event, source=BOARD, time=state.clock)
             try:
-                handle(state, event, Stamp(state.clock, state.head.inputs))
+                handle(state, command, Stamp(state.clock, state.head.inputs))
             except InputError as error:
                 raise InputError(error.faults, event.type) from None
         return snapshot(state).problem

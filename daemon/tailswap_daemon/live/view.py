@@ -6,8 +6,8 @@ from typing import Any
 
 from tailswap_daemon.events import iso
 from tailswap_daemon.live.operations import cargo
-from tailswap_daemon.live.operations.clock import overdue
 from tailswap_daemon.live.operations.export import snapshot
+from tailswap_daemon.live.operations.groundings import overdue
 from tailswap_daemon.live.store import State
 from tailswap_daemon.live.store.rows import Entry, Movement
 from tailswap_solver import AircraftUnavailable, Problem

@@ -31,7 +31,7 @@ class Controller:
             # Once a minute at most, so that time passes whatever the daemon answers.
             hurry = deadlines if self._decided_at != now else []
             self._decide_at = min([now + MINUTE, *hurry])
-        elif kind == "alert.raised" and self._scenario.accept:
+        elif kind == "alert.raised" and data["kind"] == "no_plan" and self._scenario.accept:
             self._to_release = list(data.get("flights", ()))
         elif kind in ("plan.committed", "plan.refused", "plan.withdrawn"):
             if data["id"] == self._open:

@@ -41,6 +41,10 @@ class World:
         self._airspace = Airspace(problem)
         self._fleet = SimulatedFleet(problem, scenario, self._airspace)
         self._incidents: dict[datetime, list[Happening]] = defaultdict(list)
+        for each in problem.disruptions:
+            # The daemon holds a tail until it is cleared.
+            if isinstance(each, AircraftUnavailable) and each.end > problem.now:
+                self._incidents[each.end].append(Clearance(each.id))
         self._numbers = count(1)
         self._spoke_at = self.now
         self._last_partner_leg = self.now - MINUTE

@@ -1,5 +1,6 @@
 import csv
 import io
+from datetime import UTC, datetime, timedelta
 
 import orjson
 import pytest
@@ -10,8 +11,9 @@ from tailswap_daemon.advice import explain
 from tailswap_daemon.app.local import run_locally
 from tailswap_daemon.board.commands import read_command, read_what_if
 from tailswap_daemon.board.picture import picture_in_force, picture_of
-from tailswap_solver import InputError, check, do_nothing
-from tests.daemon.board.desk import CLOSURE, GROUNDING, Desk, settings
+from tailswap_daemon.events import make_event
+from tailswap_solver import InputError, check, do_nothing, to_data
+from tests.daemon.board.desk import CLOSURE, GROUNDING, Desk, night, settings
 from tests.support.problems import at, tiny_problems
 
 on_the_daemon = pytest.mark.asyncio(loop_scope="module")
@@ -47,6 +49,28 @@ async def test_a_bad_command_is_refused_at_once_and_reaches_no_topic(desk):
     _, receipt = await desk.post("commands", command("solve.requested"))
     history = (await desk.picture(lambda picture: picture["proposal"]))["history"]
     assert [e["id"] for e in history if e["source"] == "/tailswap/board"] == [receipt["id"]]
+
+
+@on_the_daemon
+async def test_a_controller_revises_and_clears_what_a_fast_clock_reported(http):
+    async with run_locally(settings(clock="wall")) as daemon:
+        desk = Desk(daemon, http, "main")
+        now = datetime.now(UTC).replace(second=0, microsecond=0)
+        span = {"start": now.isoformat(), "end": (now + timedelta(hours=5)).isoformat()}
+        feed = {"subject": "main", "source": "/ops", "time": now + timedelta(minutes=4)}
+        await daemon.send(make_event("schedule.loaded", to_data(night()), id="1", **feed))
+        await daemon.send(make_event("disruption.reported", GROUNDING | span, id="2", **feed))
+        await desk.picture(lambda picture: picture["disruptions"])
+
+        async def after(type, data):
+            _, sent = await desk.post("commands", {"type": type, "data": data, "actor": "Mei"})
+            picture = await desk.picture(lambda it: sent["id"] in str(it["history"]))
+            assert [row["type"] for row in picture["history"] if row["id"] == sent["id"]] == [type]
+            return [each["end"] - each["start"] for each in picture["disruptions"]]
+
+        sooner = {"end": (now + timedelta(hours=2)).isoformat()}
+        assert await after("disruption.reported", GROUNDING | span | sooner) == [120]
+        assert await after("disruption.cleared", {"id": "aog"}) == []
 
 
 @on_the_daemon

@@ -167,6 +167,10 @@ def test_the_version_1_sample_of_state_records_still_opens():
     sample = json.loads(SAMPLE.read_text())
     records = {key: orjson.dumps(value) for key, value in sample["records"].items()}
     schedule = LiveSchedule.restore("main", records)
+    # Its grounding is overdue, so the estimate is kept and the problem shows the tail as held.
+    (stored,) = (each for each in sample["problem"]["disruptions"] if each["id"] == "aog")
+    assert [to_data(each) for each in schedule.view().overdue] == [stored]
+    stored["end"] = "2026-05-01T16:10:00Z"
     assert to_data(schedule.problem()) == sample["problem"]
     acceptance = event(
         sample["problem"]["now"], "plan.accepted", {"plan": sample["open"]}, id="new"

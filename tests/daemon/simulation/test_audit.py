@@ -44,6 +44,15 @@ def test_a_proposal_that_cannot_wait_is_accepted_and_flown_in_the_same_minute():
     assert (found.faults, found.outputs["plan.refused"], found.cost.total) == ([], 0, 40)
 
 
+def test_a_grounding_in_the_schedule_is_cleared_at_its_end():
+    grounded = {"id": "aog", "type": "aircraft_unavailable", "aircraft": "T1", **span(0, 30)}
+    case = problem(
+        [aircraft("T1", "HUB")], [flight("F1", "HUB", "AAA", 60)], disruptions=[grounded]
+    )
+    found = audited_run(case, Scenario(hours=2, trouble=0), planner_for(SETTINGS))
+    assert (found.faults, found.outputs["alert.raised"], found.flown) == ([], 0, 1)
+
+
 def test_the_state_stops_growing():
     case = generate_problem(seed=3, flights=8, aircraft=3, orders=12)
     world, peaks = World(case, Scenario(hours=24 * 26)), {}

@@ -127,11 +127,13 @@ function banners() {
     );
   }
   const trouble = picture.trouble ?? status.trouble;
-  const overdue = picture.disruptions.filter(({ id }) => picture.overdue.includes(id));
+  const estimates = new Map(picture.overdue.map(({ id, estimate }) => [id, estimate]));
+  const overdue = picture.disruptions.filter(({ id }) => estimates.has(id));
   const reminder = (item) =>
     banner(
       "warn",
-      `${item.aircraft} was due back at ${view.when(item.end)}, and is planned as if it were.`,
+      `${item.aircraft} was due back at ${view.when(estimates.get(item.id))}. ` +
+        "It is held, and plans do without it, until you clear it or give a new estimate.",
       disruptionTools(item),
     );
   return [

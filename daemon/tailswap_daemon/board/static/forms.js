@@ -51,6 +51,7 @@ export class Forms {
       earliest_departure: Math.max(now, flight?.in_force?.departure ?? now) + 60,
       ...old,
     };
+    if (old?.open_ended) values.end = now + GUESSED_MINUTES;
     for (const name of TIMES) values[name] = clock.toField(values[name]);
     const title = old ? `Revise: ${old.text}` : supposing ? "What if" : "Report a disruption";
     const id = old?.id ?? `board-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;

@@ -3,18 +3,21 @@
 import { button, byId, empty, fill, h } from "./dom.js";
 import { matcher } from "./rows.js";
 
-const FAILED = new Set(["event.rejected", "plan.refused"]);
+const FAILED = new Set(["event.rejected", "event.superseded", "plan.refused"]);
 const OPENINGS = {
   "plan.proposed": "Proposed ",
   "plan.withdrawn": "Withdrawn ",
   "plan.refused": "Refused ",
   "event.rejected": "Not applied: ",
+  "event.superseded": "No effect: ",
 };
 const SHOWN_MS = 6000;
 const OVERDUE_MS = 15_000;
 
 // A night brings many proposals, and a handover is about what happened and what was decided.
 const isRoutine = ({ type, actor }) => !actor && ["plan.proposed", "plan.withdrawn"].includes(type);
+
+const isAlarming = ({ type }) => FAILED.has(type) || type === "alert.raised";
 
 const words = ({ type, text }) => (OPENINGS[type] ?? "") + text;
 
@@ -31,7 +34,7 @@ export function historyPanel(view, link) {
         "span.what",
         {},
         h(
-          FAILED.has(entry.type) ? "span.alert" : isRoutine(entry) ? "small" : "span",
+          isAlarming(entry) ? "span.alert" : isRoutine(entry) ? "small" : "span",
           {},
           words(entry),
         ),

@@ -90,7 +90,8 @@ function barMark(bar, axis, emphasis) {
 }
 
 function spanMark(item, axis, style = {}) {
-  const text = `${item.text} until ${axis.clock.when(item.end, axis.now)}`;
+  const end = item.open_ended ? "further notice" : axis.clock.when(item.end, axis.now);
+  const text = `${item.text} until ${end}`;
   const box = place(item, axis);
   const short = item.airport ?? fitting(box.width, item.type === "maintenance" && "MX");
   const label = fitting(box.width - 12, text, item.text) ?? short;

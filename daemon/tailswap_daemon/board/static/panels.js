@@ -154,6 +154,7 @@ export function ordersPanel(view) {
 
 function disruptionTimes(view, item) {
   if (item.earliest_departure) return `Not before ${view.when(item.earliest_departure)}`;
+  if (item.open_ended) return `${view.when(item.start)} until further notice`;
   return item.start ? `${view.when(item.start)} to ${view.when(item.end)}` : "";
 }
 

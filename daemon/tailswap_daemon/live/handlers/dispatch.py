@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from tailswap_daemon.events import Event
+from tailswap_daemon.events import BOARD, MINUTE, Event
 from tailswap_daemon.events.parsing import parse_data
 from tailswap_daemon.intake.messages import UnknownFlightError, translate
 from tailswap_daemon.live.handlers import decisions, loading, locks
-from tailswap_daemon.live.operations import consignments, movements, records
+from tailswap_daemon.live.operations import consignments, groundings, movements, records
 from tailswap_daemon.live.operations.clock import catch_up
 from tailswap_daemon.live.store import Stamp, State, UnknownError
-from tailswap_daemon.live.store.history import note_input
+from tailswap_daemon.live.store.history import note_input, note_no_effect
+from tailswap_daemon.live.store.state import PassedOver
 
 Handler = Callable[[State, Event, Stamp], None]
 
@@ -23,9 +24,43 @@ def handle(state: State, event: Event, stamp: Stamp) -> None:
     """Raises `InputError`, perhaps after changing the state: the caller undoes that."""
     if not state.head.loaded and event.type not in ("schedule.loaded", "clock.ticked"):
         raise UnknownError(*SCHEDULE, f"no schedule has been loaded for {state.network}")
-    _HANDLERS[event.type](state, event, stamp)
-    note_input(state, event)
+    version = state.version
+    passed_over = _run(state, event, stamp)
+    if event.source == BOARD and (rival := _dated_ahead(state, event, passed_over)):
+        passed_over = _run(state, event, Stamp(rival.time, stamp.position))
+    if passed_over and state.version == version:
+        note_no_effect(state, event, passed_over[0].reason)
+    else:
+        note_input(state, event, passed_over)
     catch_up(state)
+
+
+def _run(state: State, event: Event, stamp: Stamp) -> list[PassedOver]:
+    state.passed_over = []
+    _HANDLERS[event.type](state, event, stamp)
+    passed_over = state.passed_over
+    state.passed_over = []
+    return passed_over
+
+
+def _dated_ahead(state: State, event: Event, passed_over: list[PassedOver]) -> Stamp | None:
+    """The version that a command lost to, if a fast clock can explain its date.
+
+    A command goes straight to the log, so what is before it there did come first.
+    """
+    limit = event.time + state.policy.ahead_minutes * MINUTE
+    rivals = (each.rival for each in passed_over if each.rival and each.rival.time <= limit)
+    return max(rivals, default=None)
+
+
+def _load(state: State, event: Event, stamp: Stamp) -> None:
+    groundings.note_those_over(state, event.data.disruptions, event.data.now)
+    loading.load(state, event, stamp)
+
+
+def _extend(state: State, event: Event, stamp: Stamp) -> None:
+    groundings.note_those_over(state, event.data.disruptions, min(event.time, state.clock))
+    loading.extend(state, event, stamp)
 
 
 def _upserting(table: str) -> Handler:
@@ -59,8 +94,8 @@ def _read_message(state: State, event: Event, stamp: Stamp) -> None:
 
 
 _HANDLERS: dict[str, Handler] = {
-    "schedule.loaded": loading.load,
-    "schedule.extended": loading.extend,
+    "schedule.loaded": _load,
+    "schedule.extended": _extend,
     "settings.changed": loading.change_settings,
     "disruption.reported": _upserting("disruptions"),
     "disruption.cleared": _removing("disruptions"),

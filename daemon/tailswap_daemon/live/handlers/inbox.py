@@ -2,16 +2,17 @@
 
 from dataclasses import replace
 from datetime import datetime, timedelta
-from hashlib import blake2b
 from typing import Literal
 
 from tailswap_daemon.events import MINUTE, Event, Rejection, parse_event
 from tailswap_daemon.live.handlers.dispatch import ANY_FLIGHT, SCHEDULE, handle
 from tailswap_daemon.live.handlers.loading import TABLES
-from tailswap_daemon.live.store import Stamp, State, UnknownError, note
-from tailswap_daemon.live.store.rows import Waiting
+from tailswap_daemon.live.handlers.repeats import identity, reuse_key
+from tailswap_daemon.live.store import Stamp, State, UnknownError, note, when
+from tailswap_daemon.live.store.history import alert
+from tailswap_daemon.live.store.rows import Seen, Waiting
 from tailswap_solver import InputError
-from tailswap_solver.internal import did_you_mean
+from tailswap_solver.internal import did_you_mean, quote
 
 Outcome = Literal["applied", "duplicate", "waiting", "rejected"]
 
@@ -20,21 +21,16 @@ MAX_WAITING_BYTES = 32 * 1024 * 1024
 _MOST_NAMES_COMPARED = 1000
 
 
-def identity(event: Event) -> str:
-    name = f"{len(event.source)}:{event.source}{event.id}"
-    return blake2b(name.encode(), digest_size=16).hexdigest()
-
-
 class Inbox:
     def __init__(self, state: State) -> None:
         self._state = state
         self.crash: Exception | None = None
         """The last defect that an event has run into."""
 
-    def remember(self, key: str) -> None:
+    def remember(self, key: str, digest: str = "") -> None:
         state = self._state
         policy = self._state.policy
-        state.seen.put(key, Stamp(state.clock, state.head.inputs))
+        state.seen.put(key, Seen(state.clock, state.head.inputs, digest))
         cutoff = state.clock - timedelta(hours=policy.remember_hours)
         while oldest := state.seen.oldest():
             if oldest[1].time >= cutoff and len(state.seen) <= policy.max_event_ids:
@@ -58,9 +54,23 @@ class Inbox:
         self._state.waiting.put(_place(stamp), None)
         return "rejected"
 
-    def reject(self, event: Event, reason: str) -> None:
+    def reject_reused_id(self, event: Event, first: Seen) -> None:
+        key = reuse_key(event)
+        self.remember(key)
+        reason = (
+            f"id: {quote(event.id)} was used at {when(first.time)} for another event from "
+            f"{quote(event.source)}. Send this one again with a new id"
+        )
+        self.reject(event, reason, key)
+        text = (
+            f"{quote(event.source)} has used the id {quote(event.id)} again, so its {event.type} "
+            "was not applied. If its counter has restarted, give it a new source"
+        )
+        alert(self._state, "id_reused", text, event={"source": event.source, "id": event.id})
+
+    def reject(self, event: Event, reason: str, key: str | None = None) -> None:
         state = self._state
-        id = f"{state.network}/rejected/{identity(event)}"
+        id = f"{state.network}/rejected/{key or identity(event)}"
         state.outputs.append(Rejection.of(event, reason).output(id, state.clock))
         note(state, "event.rejected", reason, event)
 

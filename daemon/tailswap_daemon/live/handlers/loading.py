@@ -176,7 +176,7 @@ def change_settings(state: State, event: Event, stamp: Stamp) -> None:
             key = f"{group}.{name}"
             value = getattr(given, name)
             old = state.settings.get(key)
-            if old is None or old.stamp < stamp:
+            if old is None or not state.is_outdated(key, stamp, old.stamp):
                 state.settings.put(key, Version(value, stamp))
                 if old is None or old.record != value:
                     state.heard_news()

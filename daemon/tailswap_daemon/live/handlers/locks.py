@@ -1,6 +1,7 @@
 """A controller's locks. One that cannot be met is refused, with what it runs into."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
 from tailswap_daemon.events import Event
 from tailswap_daemon.events.inputs import LockSet
@@ -19,9 +20,9 @@ def set_lock(state: State, event: Event, stamp: Stamp) -> None:
     if _is_outdated(state, flight.id, stamp):
         return
     move = state.movements.get(flight.id)
-    if move and move.presumed and stamp.time <= move.departure:
+    if move and move.presumed and event.time <= move.departure:
         movements.unwind(state, flight.id)
-    if reasons := list(_contradictions(state, flight, lock, stamp)):
+    if reasons := list(_contradictions(state, flight, lock, event.time)):
         raise InputError(f"the lock on {flight.id} cannot be met: {'; '.join(reasons)}")
     _put(state, flight.id, lock, stamp)
 
@@ -34,7 +35,7 @@ def release_lock(state: State, event: Event, stamp: Stamp) -> None:
 
 def _is_outdated(state: State, flight: str, stamp: Stamp) -> bool:
     old = state.locks.get(flight)
-    return old is not None and old.stamp > stamp
+    return old is not None and state.is_outdated(flight, stamp, old.stamp)
 
 
 def _put(state: State, flight: str, lock: Lock | None, stamp: Stamp) -> None:
@@ -43,7 +44,7 @@ def _put(state: State, flight: str, lock: Lock | None, stamp: Stamp) -> None:
     state.locks.put(flight, Locking(lock, stamp))
 
 
-def _contradictions(state: State, flight: Flight, lock: Lock, stamp: Stamp) -> Iterator[str]:
+def _contradictions(state: State, flight: Flight, lock: Lock, told: datetime) -> Iterator[str]:
     if move := state.movements.get(flight.id):
         how = "is presumed to have left" if move.presumed else "left"
         yield f"it {how} at {when(move.departure)}"
@@ -54,14 +55,14 @@ def _contradictions(state: State, flight: Flight, lock: Lock, stamp: Stamp) -> I
         yield "its longest delay has run out"
     if lock.aircraft and state.gone_from("aircraft", lock.aircraft):
         yield f"{lock.aircraft} has been removed"
-    if lock.departure and lock.departure < stamp.time:
+    if lock.departure and lock.departure < told:
         yield f"{when(lock.departure)} has passed"
     departure = lock.departure or flight.departure
     for each in permission.obstacles(state, flight, lock.aircraft, departure):
         # A disruption may yet be cleared, so it contradicts only a lock that makes it fly.
         binds = lock.cancelled is False or not each.disruption
         if binds and (lock.departure or each.at_all_times):
-            yield permission.hold_for(each).reason
+            yield permission.hold_for(state, each).reason
     yield from _clashes(state, flight, lock)
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from tailswap_daemon.events import MINUTE
 from tailswap_daemon.live.operations.whereabouts import position
@@ -11,6 +11,13 @@ from tailswap_daemon.live.store import State
 from tailswap_daemon.live.store.rows import Lot, Movement
 from tailswap_solver import Order
 from tailswap_solver.internal.rules import Load, uld_load
+
+LONG_OVERDUE_HOURS = 24
+
+
+def hours_overdue(state: State, order: Order) -> int:
+    """As of the last full hour, so that prices which follow from it hold still."""
+    return (state.now.replace(minute=0) - order.due_at) // timedelta(hours=1)
 
 
 def as_booked(order: Order) -> Lot:

@@ -5,9 +5,10 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
-from tailswap_daemon.events import MINUTE, Event, iso, round_up, shorten
-from tailswap_daemon.live.operations import movements
-from tailswap_daemon.live.store import State, note, when
+from tailswap_daemon.events import MINUTE, Event, iso, round_up
+from tailswap_daemon.live.operations import groundings, movements
+from tailswap_daemon.live.store import State
+from tailswap_daemon.live.store.history import alert
 from tailswap_daemon.live.store.rows import Hold
 from tailswap_daemon.live.store.tables import Link
 from tailswap_solver import AircraftUnavailable, Flight
@@ -79,8 +80,7 @@ def survive(state: State, subject: str, step: Callable[[], None]) -> Exception |
             step()
     except Exception as error:
         text = f"As the clock moved, a defect in Tailswap stopped work on {subject}: {error!r}"
-        state.emit("alert.raised", {"kind": "defect", "text": shorten(text, 2000)})
-        note(state, "alert.raised", text)
+        alert(state, "defect", text)
         return error
     return None
 
@@ -88,7 +88,8 @@ def survive(state: State, subject: str, step: Callable[[], None]) -> Exception |
 def _deal_with(state: State, link: Link) -> None:
     table, name = link
     if table == "disruptions":
-        _raise_overdue(state, state.need(table, name))
+        groundings.pass_estimate(state, state.need(table, name))
+        movements.unwind_stopped(state, name)
     elif name in state.partner_legs:
         movements.presume_partner(state, state.partner_legs[name].record)
     else:
@@ -100,7 +101,9 @@ def _due(state: State, link: Link) -> datetime | None:
     if table == "disruptions":
         version = state.disruptions.get(name)
         if version and isinstance(version.record, AircraftUnavailable):
-            return None if state.raised.get(name) == version.record.end else version.record.end
+            grounding = version.record
+            is_settled = state.is_overdue(grounding) or groundings.is_released(state, grounding)
+            return None if is_settled else grounding.end
         return None
     if not state.is_pending(name):
         return None
@@ -122,24 +125,8 @@ def _pass(state: State, flight: Flight) -> None:
     else:
         state.holds.put(flight.id, replace(hold, lapsed=True))
         state.dirty = True
-        note(state, "flight.lapsed", f"{flight.id} counts as cancelled: {hold.reason}")
-
-
-def _raise_overdue(state: State, grounding: AircraftUnavailable) -> None:
-    state.raised.put(grounding.id, grounding.end)
-    text = (
-        f"{grounding.aircraft} was expected back at {when(grounding.end)}, and {grounding.id} has "
-        "not been cleared. Plans count on it from then: clear it, or report a later end"
-    )
-    about = {"disruption": grounding.id, "aircraft": grounding.aircraft}
-    state.emit("alert.raised", {"kind": "grounding_overdue", "text": text, **about})
-    note(state, "alert.raised", text)
-
-
-def overdue(state: State) -> tuple[AircraftUnavailable, ...]:
-    groundings = ((state.need("disruptions", name), end) for name, end in state.raised.rows.items())
-    late = (each for each, end in groundings if getattr(each, "end", None) == end)
-    return tuple(sorted(late, key=lambda each: each.id))
+        text = f"{flight.id} counts as cancelled: {hold.reason}"
+        alert(state, "flight_lapsed", text, flights=[flight.id])
 
 
 def dates_the_proposal(state: State, before: datetime) -> bool:

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from tailswap_daemon.events import Event
 from tailswap_daemon.events.inputs import Located
-from tailswap_daemon.live.operations import cargo
+from tailswap_daemon.live.operations import cargo, losses
 from tailswap_daemon.live.store import Stamp, State, UnknownError
 from tailswap_daemon.live.store.rows import Lot
 from tailswap_solver import InputError, Order
@@ -22,7 +22,8 @@ def rebook(state: State, old: Order | None, new: Order, told: datetime) -> None:
     same_route = old is not None and _route(old) == _route(new)
     moved = []
     unmoved = []
-    for lot in cargo.lots_of(state, old) if old else ():
+    before = cargo.lots_of(state, old) if old else ()
+    for lot in before:
         if lot.scanned or (lot.rides and lot.rides[0].departure < told):
             flown = tuple(ride.flight for ride in lot.rides)
             onward = tuple(name for name in new.flights if name not in flown)
@@ -37,6 +38,8 @@ def rebook(state: State, old: Order | None, new: Order, told: datetime) -> None:
         lots.append(replace(lot, ulds=min(lot.ulds, left)))
         left -= lots[-1].ulds
     cargo.set_lots(state, new, lots)
+    if old and not same_route:
+        losses.of_new_booking(state, old, before, new)
     cargo.carry(state, new, told)
 
 
@@ -77,6 +80,8 @@ def apply_scan(state: State, scan: Located) -> None:
         after[order.id] += replace(lot, ulds=lot.ulds - ulds), replace(found, ulds=ulds)
         if ulds and replace(found, scanned=lot.scanned) != lot:
             state.heard_news()
+    if left:
+        state.pass_over(f"{left} ULD", "there is a later scan")
     for order in orders:
         cargo.set_lots(state, order, after[order.id])
         cargo.carry(state, order, scan.at)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime
 from itertools import count
 from typing import Any, NamedTuple
 
+from tailswap_daemon.advice.open_ends import open_end
 from tailswap_daemon.events import MINUTE
 from tailswap_daemon.live.operations import cargo
 from tailswap_daemon.live.operations.permission import slots_used
@@ -24,8 +25,6 @@ from tailswap_solver import (
     Problem,
 )
 from tailswap_solver.internal import MAX_COST, MAX_NAME_LENGTH
-
-_FOR_GOOD = timedelta(days=60)
 
 
 class Source(NamedTuple):
@@ -72,7 +71,9 @@ def _snapshot(state: State) -> Snapshot:
     tails = _tails(state, pending)
     sources: dict[str, Source] = {}
     orders = [
-        lot for order in _records(state.orders) for lot in _lots(state, order, tails, sources)
+        _with_lateness_so_far(state, lot, now)
+        for order in _records(state.orders)
+        for lot in _lots(state, order, tails, sources)
     ]
     # Every row was validated on its way in, and the fuzzer validates what this puts together.
     problem = Problem.model_construct(
@@ -165,6 +166,20 @@ def _lots(
         yield order.model_copy(update=changes)
 
 
+def _with_lateness_so_far(state: State, lot: Order, now: datetime) -> Order:
+    """Leaving cargo behind does not undo its lateness. Unpriced, that would strand it for good."""
+    if lot.due_at > now or (lot.deadline and lot.deadline <= now):
+        return lot
+    hours = cargo.hours_overdue(state, lot)
+    if hours < cargo.LONG_OVERDUE_HOURS:
+        return lot
+    costs = state.costs
+    price = costs.cargo_cancel if lot.cancel_cost is None else lot.cancel_cost
+    own_rate = lot.delay_cost_per_hour
+    rate = costs.cargo_delay_per_hour if own_rate is None else own_rate
+    return lot.model_copy(update={"cancel_cost": min(price + hours * rate, MAX_COST)})
+
+
 def _fields(state: State, lot: Lot, tails: set[str]) -> dict[str, Any]:
     tail = cargo.aboard(state, lot)
     ready = cargo.ready_at(state, lot)
@@ -196,7 +211,7 @@ def _disruptions(state: State, tails: set[str]) -> Iterator[Disruption]:
         taken.add(name := unused_name(name, taken))
         return name
 
-    for trouble in _records(state.disruptions):
+    for trouble in map(state.disruption, sorted(state.disruptions.rows)):
         flight = vars(trouble).get("flight")
         tail = vars(trouble).get("aircraft")
         if (flight is None or state.is_pending(flight)) and (tail is None or tail in tails):
@@ -208,7 +223,7 @@ def _disruptions(state: State, tails: set[str]) -> Iterator[Disruption]:
         if state.gone_from("aircraft", tail):
             name = named(f"removal of {tail}")
             now = state.now
-            yield AircraftUnavailable(id=name, aircraft=tail, start=now, end=now + _FOR_GOOD)
+            yield AircraftUnavailable(id=name, aircraft=tail, start=now, end=open_end(now))
 
 
 def _slots_left(state: State, limit: AirportRestricted) -> Iterator[dict[str, Any]]:

@@ -6,12 +6,13 @@ from itertools import takewhile
 
 from tailswap_daemon.events import Event
 from tailswap_daemon.events.inputs import Arrived, Departed, Estimated, Returned
-from tailswap_daemon.live.operations import cargo, permission
+from tailswap_daemon.live.operations import cargo, groundings, permission
 from tailswap_daemon.live.operations.whereabouts import flown_by
 from tailswap_daemon.live.store import Stamp, State, UnknownError, note, when
 from tailswap_daemon.live.store.rows import Hold, Movement
 from tailswap_solver import Flight, InputError, PartnerLeg
 from tailswap_solver.internal import quote
+from tailswap_solver.internal.rules import subjects
 
 _FURTHEST_REPORT = timedelta(days=7)
 
@@ -35,7 +36,7 @@ def presume_partner(state: State, leg: PartnerLeg) -> None:
     truck = leg.mode == "truck"
     move = Movement(leg.id, None, leg.origin, leg.destination, leg.departure, leg.arrival, truck)
     met = permission.obstacles(state, leg, None, leg.departure)
-    reasons = [permission.hold_for(each).reason for each in met]
+    reasons = [permission.hold_for(state, each).reason for each in met]
     if state.head.opened and leg.departure < state.head.opened:
         reasons.append("it had left when the schedule was loaded")
     if reasons:
@@ -56,6 +57,25 @@ def unwind(state: State, leg: str) -> None:
         record(state, each.flight, None)
 
 
+def unwind_stopped(state: State, disruption: str) -> None:
+    """Put back on the ground the presumed flights that a disruption would have stopped."""
+    suspects = set[str]()
+    for table, name in subjects(state.disruptions[disruption].record):
+        suspects |= {name} if table == "flights" else state.movements.naming(table, name)
+    moves = (move for name in suspects if (move := state.movements.get(name)) and move.presumed)
+    for name in sorted(m.flight for m in moves if permission.stopped_by(state, disruption, m)):
+        if name in state.movements:
+            unwind(state, name)
+
+
+def release_holds(state: State, disruption: str, told: datetime) -> None:
+    """News of a disruption that came late, but was true before a flight's time, may free it."""
+    for name in sorted(state.holds.naming("disruptions", disruption)):
+        departure = state.in_force(state.flights[name].record).departure
+        if departure and told <= departure:
+            state.holds.put(name, None)
+
+
 def bring_back(state: State, tail: str, airport: str, before: datetime) -> None:
     """A tail is known to be at an airport. Undo the presumed flights that took it away."""
     flown = [each for each in flown_by(state, tail) if each.departure < before]
@@ -70,6 +90,8 @@ def record(state: State, leg: str, move: Movement | None) -> None:
     old = state.movements.get(leg)
     state.movements.put(leg, move)
     state.holds.put(leg, None)
+    if old and old.aircraft and not move:
+        groundings.take_back_release(state, old.aircraft, leg)
     if old and move and old.course == move.course:
         return
     cargo.reload(state, leg, old, move)
@@ -89,7 +111,7 @@ def departed(state: State, event: Event, stamp: Stamp) -> None:
     report: Departed = event.data
     flight = _reported_flight(state, report.flight, report.at)
     old = state.movements.get(flight.id)
-    if _returned_since(state, flight, stamp) or (old and old.left and old.left > stamp):
+    if state.is_outdated(flight.id, stamp, state.returns.get(flight.id), old.left if old else None):
         return
     move = planned(state, flight, report.at)
     if report.aircraft:
@@ -103,7 +125,7 @@ def departed(state: State, event: Event, stamp: Stamp) -> None:
 
 
 def _returned_since(state: State, flight: Flight, stamp: Stamp) -> bool:
-    return (state.returns.get(flight.id) or stamp) > stamp
+    return state.is_outdated(flight.id, stamp, state.returns.get(flight.id))
 
 
 def _estimate_stands(old: Movement, report: Departed, stamp: Stamp) -> bool:
@@ -123,7 +145,9 @@ def estimated(state: State, event: Event, stamp: Stamp) -> None:
         raise UnknownError("movements", flight.id, f"{quote(flight.id)} has not left")
     # A later report of the departure says nothing against it, unless it has an arrival of its own.
     left = old.left if old.timed or report.estimated_arrival <= old.departure else None
-    if not old.landed and all(earlier < stamp for earlier in (left, old.estimated) if earlier):
+    if old.landed:
+        state.pass_over(flight.id, "it has landed")
+    elif not state.is_outdated(flight.id, stamp, left, old.estimated):
         airport = report.airport or old.airport
         arrival = report.estimated_arrival
         _report(
@@ -137,7 +161,7 @@ def arrived(state: State, event: Event, stamp: Stamp) -> None:
     if report.airport:
         state.need("airports", report.airport)
     old = state.movements.get(flight.id)
-    if old and old.landed and old.landed > stamp:
+    if old and state.is_outdated(flight.id, stamp, old.landed):
         return
     if old is None or not old.left:
         due = old.departure if old else state.in_force(flight).departure or flight.departure
@@ -154,7 +178,7 @@ def returned(state: State, event: Event, stamp: Stamp) -> None:
     if _returned_since(state, flight, stamp):
         return
     if old := state.movements.get(flight.id):
-        if any(later > stamp for later in (old.left, old.landed) if later):
+        if state.is_outdated(flight.id, stamp, old.left, old.landed):
             return
         if old.landed:
             raise InputError(f"{quote(flight.id)} has landed at {old.airport}. Check the flight")
@@ -202,6 +226,9 @@ def _report(state: State, event: Event, flight: Flight, move: Movement) -> None:
         note(state, "flight.diverted", f"{flight.id} goes to {move.airport}", event)
     record(state, flight.id, move)
     _make_room(state, move)
+    assert move.aircraft
+    for grounding in groundings.release_if_flown(state, move.aircraft):
+        release_holds(state, grounding, move.departure)
 
 
 def _make_room(state: State, move: Movement) -> None:

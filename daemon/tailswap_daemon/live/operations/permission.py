@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 
+from tailswap_daemon.advice.open_ends import open_end
 from tailswap_daemon.live.operations.whereabouts import flown_by, position
 from tailswap_daemon.live.store import State, when
 from tailswap_daemon.live.store.rows import Hold, Movement
@@ -20,7 +21,7 @@ def objections(state: State, flight: Flight, move: Movement) -> Iterator[Hold]:
     if lock := state.lock_on(flight.id):
         flight = flight.model_copy(update={"lock": lock})
     met = obstacles(state, flight, tail, move.departure)
-    yield from (hold_for(each) for each in met if not each.disruption)
+    yield from (hold_for(state, each) for each in met if not each.disruption)
     for slot in state.rulebook.slots(move.origin, move.departure, move.airport, move.arrival):
         if slots_used(state, slot.airport)[slot] >= slot.allowed:
             yield Hold(f"{slot.airport} had no slot left ({slot.disruption})")
@@ -28,7 +29,7 @@ def objections(state: State, flight: Flight, move: Movement) -> Iterator[Hold]:
         yield Hold("it had not left when the schedule was loaded")
     if move.departure < state.aircraft[tail].record.available_at:
         yield Hold(f"{tail} was not yet available")
-    yield from (hold_for(each) for each in met if each.disruption)
+    yield from (hold_for(state, each) for each in met if each.disruption)
     if reason := _lacks_aircraft(state, flight, move):
         yield Hold(reason, aircraft=tail)
 
@@ -45,9 +46,12 @@ def obstacles(state: State, leg: Leg, tail: str | None, departure: datetime) -> 
     return sorted(met, key=lambda each: each.disruption or "")
 
 
-def hold_for(obstacle: Obstacle) -> Hold:
+def hold_for(state: State, obstacle: Obstacle) -> Hold:
+    def clock(time: datetime) -> str:
+        return "further notice" if time == open_end(state.now) else when(time)
+
     source = f" ({obstacle.disruption})" if obstacle.disruption else ""
-    return Hold(obstacle.words(when) + source, disruption=obstacle.disruption)
+    return Hold(obstacle.words(clock) + source, disruption=obstacle.disruption)
 
 
 def stopped_by(state: State, disruption: str, move: Movement) -> bool:

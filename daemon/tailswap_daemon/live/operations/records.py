@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from operator import attrgetter
 from typing import Any
 
-from tailswap_daemon.live.operations import consignments, movements
+from tailswap_daemon.live.operations import consignments, groundings, losses, movements
 from tailswap_daemon.live.operations.permission import stopped_by
 from tailswap_daemon.live.store import Stamp, State, UnknownError, when
 from tailswap_daemon.live.store.rows import Assignment, Gone, Locking, Version
@@ -32,7 +32,7 @@ def upsert(state: State, table: str, record: Any, stamp: Stamp) -> None:
     name = key_of(table, record)
     old = state.table(table).get(name)
     gone = state.gone_from(table, name)
-    if (old and old.stamp > stamp) or (gone and gone.stamp > stamp):
+    if state.is_outdated(name, stamp, *(each.stamp for each in (old, gone) if each)):
         return
     _check_names(state, table, record)
     if old is None:
@@ -56,17 +56,20 @@ def remove(state: State, table: str, name: str, stamp: Stamp) -> None:
     if gone:
         if not gone.finished and gone.stamp < stamp:
             state.gone.put(f"{table}/{name}", Gone(stamp))
+        state.pass_over(name, "it had finished" if gone.finished else "it had already gone")
         return
     if old is None:
         raise UnknownError(table, name)
-    if old.stamp > stamp:
+    if state.is_outdated(name, stamp, old.stamp):
         return
     if table in LEGS and (move := state.movements.get(name)):
         if not move.presumed:
             raise _has_left(state, name)
         movements.unwind(state, name)
     if table == "disruptions":
-        _release_holds(state, name, stamp.time)
+        movements.release_holds(state, name, stamp.time)
+    if table in ("flights", "aircraft"):
+        losses.of_removal(state, table, name)
     if table == "aircraft":
         # Its record stays for as long as a flight names it.
         state.gone.put(f"{table}/{name}", Gone(stamp))
@@ -95,6 +98,7 @@ def drop(state: State, table: str, name: str, gone: Gone | None) -> None:
         state.lots.put(name, None)
     elif table == "disruptions":
         state.raised.put(name, None)
+        state.releases.put(name, None)
 
 
 def check_room(state: State, table: str, count: int) -> None:
@@ -157,7 +161,9 @@ def _put_flight(state: State, given: Flight, stamp: Stamp) -> None:
         state.assignments.put(name, Assignment(given.aircraft, given.in_force.departure))
         state.heard_news()
     locking = state.locks.get(name)
-    if given.lock and not (locking and locking.stamp > stamp):
+    if given.lock and not (
+        locking and state.is_outdated(f"the lock on {name}", stamp, locking.stamp)
+    ):
         state.locks.put(name, Locking(given.lock, stamp))
         state.heard_news()
 
@@ -179,6 +185,8 @@ def _reopen(state: State, old: Flight, new: Flight, stamp: Stamp, restated: bool
         tail = new.aircraft if new.aircraft != old.aircraft else in_force.aircraft
         departure = new.departure if retimed and in_force.departure else in_force.departure
         state.assignments.put(old.id, Assignment(tail, departure))
+        if not restated:
+            losses.of_new_flight(state, old, in_force, Assignment(tail, departure))
 
 
 def _after_aircraft(state: State, old: Aircraft | None, new: Aircraft, told: datetime) -> None:
@@ -208,24 +216,16 @@ def _after_disruption(state: State, old: Any, new: Any, told: datetime) -> None:
         move = state.movements.get(flight)
         if move and not move.presumed and told > move.departure and stopped_by(state, new.id, move):
             raise _has_left(state, flight)
-        suspects = [flight] if move else []
-    elif tail := getattr(new, "aircraft", None):
-        suspects = list(state.movements.naming("aircraft", tail))
+    if old:
+        losses.of_revision(state, old, new)
+    if state.is_overdue(new):
+        groundings.release_if_flown(state, new.aircraft)
     else:
-        suspects = list(state.movements.naming("airports", new.airport))
-    moves = (state.movements[name] for name in suspects)
-    for name in sorted(m.flight for m in moves if m.presumed and stopped_by(state, new.id, m)):
-        if name in state.movements:
-            movements.unwind(state, name)
-    _release_holds(state, new.id, told)
-
-
-def _release_holds(state: State, disruption: str, told: datetime) -> None:
-    """News of a disruption that came late, but was true before a flight's time, may free it."""
-    for name in sorted(state.holds.naming("disruptions", disruption)):
-        departure = state.in_force(state.flights[name].record).departure
-        if departure and told <= departure:
-            state.holds.put(name, None)
+        state.raised.put(new.id, None)
+    if old and getattr(old, "aircraft", None) != getattr(new, "aircraft", None):
+        state.releases.put(new.id, None)
+    movements.unwind_stopped(state, new.id)
+    movements.release_holds(state, new.id, told)
 
 
 _CONSEQUENCES: dict[str, Callable[[State, Any, Any, datetime], None]] = {

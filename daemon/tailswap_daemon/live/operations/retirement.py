@@ -1,10 +1,12 @@
 """Once an hour, what is finished leaves the state."""
 
+from collections import Counter
 from datetime import datetime, timedelta
 
-from tailswap_daemon.live.operations import cargo
+from tailswap_daemon.live.operations import cargo, groundings
 from tailswap_daemon.live.operations.records import drop
-from tailswap_daemon.live.store import Stamp, State, note
+from tailswap_daemon.live.store import Stamp, State, when
+from tailswap_daemon.live.store.history import alert
 from tailswap_daemon.live.store.rows import Gone
 from tailswap_solver import AircraftUnavailable, Flight, Order
 
@@ -26,14 +28,20 @@ def sweep(state: State) -> None:
     _retire_legs(state, finished)
     for table in ("disruptions", "maintenance"):
         for name, version in list(state.table(table).rows.items()):
-            # A grounding that nobody has cleared stays in the controller's sight for longer.
-            cutoff = forgotten if isinstance(version.record, AircraftUnavailable) else finished
-            if getattr(version.record, "end", hour) < cutoff:
+            if _is_over(state, version.record, finished):
                 drop(state, table, name, Gone(Stamp(hour, 0)))
+    for name in sorted(state.releases.rows.keys() - state.disruptions.rows.keys()):
+        state.releases.put(name, None)
     _forget(state, forgotten)
     for stamps in (state.seen, state.clocks):
         while (oldest := stamps.oldest()) and oldest[1].time < forgotten:
             stamps.put(oldest[0], None)
+
+
+def _is_over(state: State, record: object, cutoff: datetime) -> bool:
+    if isinstance(record, AircraftUnavailable) and not groundings.is_released(state, record):
+        return False
+    return getattr(record, "end", cutoff) < cutoff
 
 
 def _retire_legs(state: State, cutoff: datetime) -> None:
@@ -58,7 +66,7 @@ def _retire_leg(state: State, name: str, end: datetime) -> None:
 def _retire_order(state: State, order: Order, hour: datetime) -> None:
     policy = state.policy
     told = state.orders[order.id].stamp.time
-    undelivered = 0
+    undelivered = Counter[str]()
     ends = []
     for lot in cargo.lots_of(state, order):
         ends.append(lot.rides[-1].arrival if lot.rides else lot.ready_at)
@@ -67,17 +75,22 @@ def _retire_order(state: State, order: Order, hour: datetime) -> None:
         elif any(map(state.is_pending, lot.legs)):
             return
         else:
-            undelivered += lot.ulds
+            undelivered[lot.place] += lot.ulds
+            # Leaving it behind gets dearer from here on, so a flight may now be worth taking.
+            state.dirty |= cargo.hours_overdue(state, order) == cargo.LONG_OVERDUE_HOURS
             kept_until = max(ends[-1], order.due_at, told) + policy.undelivered_hours * _HOUR
         if kept_until >= hour:
             return
-    drop(state, "orders", order.id, Gone(Stamp(max(told, *ends), 0), finished=not undelivered))
-    if undelivered:
-        note(
-            state,
-            "order.undelivered",
-            f"{undelivered} ULD of {order.id} never travelled to the end",
+    ulds = undelivered.total()
+    drop(state, "orders", order.id, Gone(Stamp(max(told, *ends), 0), finished=not ulds))
+    if ulds:
+        state.dirty = True
+        places = ", ".join(f"{count} ULD at {place}" for place, count in undelivered.items())
+        text = (
+            f"{order.id} was due at {order.destination} on {when(order.due_at)}, and is no longer "
+            f"planned. Undelivered: {places}. Book that again if it is still to travel"
         )
+        alert(state, "cargo_undelivered", text, order=order.part_of or order.id, ulds=ulds)
 
 
 def _forget(state: State, cutoff: datetime) -> None:

@@ -5,12 +5,14 @@ from typing import Any
 
 from tailswap_daemon.events import Event, Rejection, shorten
 from tailswap_daemon.live.store.rows import Entry
-from tailswap_daemon.live.store.state import State
+from tailswap_daemon.live.store.state import PassedOver, State
 from tailswap_solver.internal.rules import DESCRIPTIONS
 
 KEPT = 500
 KEPT_FOR = timedelta(hours=48)
 _LONGEST_TEXT = 400
+_LONGEST_ALERT = 2000
+_SHOWN_NAMES = 5
 
 # A feed sends these by the thousand, and they would push the decisions out.
 _ROUTINE = {"clock.ticked", "order.upserted", "flight.departed", "flight.arrived"}
@@ -45,8 +47,31 @@ def note(state: State, type: str, text: str, about: Event | Rejection | None = N
         state.history.put(oldest, None)
 
 
-def note_input(state: State, event: Event) -> None:
+def alert(state: State, kind: str, text: str, **about: object) -> None:
+    """Tell both those who read the outputs and those who read the history."""
+    state.emit("alert.raised", {"kind": kind, "text": shorten(text, _LONGEST_ALERT), **about})
+    note(state, "alert.raised", text)
+
+
+def note_no_effect(state: State, event: Event, reason: str) -> None:
+    text = f"{_describe(event.type, event.data)}: {reason}"
+    note(state, "event.superseded", text, event)
+    if event.actor:
+        # A feed's events overtake one another every day, but a person counts on a command.
+        origin = {"source": event.source, "id": event.id}
+        text = f"A command of {event.actor} had no effect. {text}"
+        state.emit("alert.raised", {"kind": "superseded", "text": text, "event": origin})
+
+
+def note_input(state: State, event: Event, passed_over: list[PassedOver]) -> None:
     """A decision is left out, since its answer is noted."""
+    if passed_over:
+        names = ", ".join(each.name for each in passed_over[:_SHOWN_NAMES])
+        more = len(passed_over) - _SHOWN_NAMES
+        names += f" and {more} more" if more > 0 else ""
+        text = f"{_describe(event.type, event.data)}, except for {names}: {passed_over[0].reason}"
+        note(state, event.type, text, event)
+        return
     codes = getattr(event.data, "delay_codes", ())
     if event.type.startswith("plan.") or (event.type in _ROUTINE and not (event.actor or codes)):
         return

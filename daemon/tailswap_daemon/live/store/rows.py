@@ -16,6 +16,15 @@ class Stamp(NamedTuple):
     position: int
 
 
+class Seen(NamedTuple):
+    """The clock when an event came, and its place in the log."""
+
+    time: datetime
+    position: int
+    digest: str = ""
+    """Of its content, where that is known."""
+
+
 @dataclass(frozen=True, slots=True)
 class Version(Generic[T]):
     record: T
@@ -85,6 +94,16 @@ class Hold:
     """Set if all that it lacked was this tail, which a late report may yet bring."""
     lapsed: bool = False
     """Its longest delay has run out, and it counts as cancelled."""
+
+
+@dataclass(frozen=True, slots=True)
+class Release:
+    """A grounding that nobody cleared is known to be over."""
+
+    end: datetime
+    """The estimate that this is about. A revised one is judged afresh."""
+    flight: str | None = None
+    """The one that its tail was reported to fly."""
 
 
 @dataclass(frozen=True, slots=True)

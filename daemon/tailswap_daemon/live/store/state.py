@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from copy import copy
 from datetime import datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
+from tailswap_daemon.advice.open_ends import open_end
 from tailswap_daemon.events import Output, round_up
 from tailswap_daemon.live.policy import Policy
 from tailswap_daemon.live.store.rows import (
@@ -19,6 +20,8 @@ from tailswap_daemon.live.store.rows import (
     Lot,
     Movement,
     Proposal,
+    Release,
+    Seen,
     Stamp,
     Version,
     Waiting,
@@ -27,6 +30,7 @@ from tailswap_daemon.live.store.tables import Link, Store, Table, decode, encode
 from tailswap_daemon.live.store.timers import Timers
 from tailswap_solver import (
     Aircraft,
+    AircraftUnavailable,
     Airport,
     Costs,
     Disruption,
@@ -55,6 +59,15 @@ class UnknownError(InputError):
         self.needs = table, name
 
 
+class PassedOver(NamedTuple):
+    """A part of the event in hand that has had no effect."""
+
+    name: str
+    reason: str
+    rival: Stamp | None = None
+    """The later version that it lost to."""
+
+
 class State:
     def __init__(self, network: str, policy: Policy) -> None:
         self.network = network
@@ -69,6 +82,7 @@ class State:
         self.on_wall_clock = False
         self.timers = Timers()
         self.outputs: list[Output] = []
+        self.passed_over: list[PassedOver] = []
         self.cache: dict[object, Any] = {}
         """For what is worked out from the problem's rows. Emptied when one of them changes."""
         self._add_published()
@@ -113,12 +127,12 @@ class State:
         """For each tail, the last of its flights to have left the state."""
         self.lots = Table[tuple[Lot, ...]](store, "lots", tuple[Lot, ...], _lot_links, changed)
         """Only for orders that have moved, or are not planned as booked."""
-        self.raised = Table[datetime](store, "raised", datetime, None, self._time_disruption)
+        self.raised = Table[datetime](store, "raised", datetime, None, self._disruption_changed)
         """For each overdue grounding, the `end` that was raised with the controller."""
+        self.releases = Table[Release](store, "releases", Release, None, self._disruption_changed)
 
     def _add_bookkeeping(self) -> None:
-        self.seen = Table[Stamp](self.store, "seen", Stamp)
-        """The clock when each event came, and its place in the log."""
+        self.seen = Table[Seen](self.store, "seen", Seen)
         self.clocks = Table[Stamp](self.store, "clocks", Stamp)
         """Other readings of the clock that left a mark, each with the count of inputs by then."""
         self.waiting = Table[Waiting](self.store, "waiting", Waiting, lambda row: [row.needs])
@@ -137,9 +151,6 @@ class State:
 
     def _disruption_changed(self, key: str) -> None:
         self._changed(key)
-        self._time_disruption(key)
-
-    def _time_disruption(self, key: str) -> None:
         self.timers.touched.add(("disruptions", key))
 
     def _set(self, key: str) -> None:
@@ -173,7 +184,7 @@ class State:
             fleet=lambda type: self.fleets[type].record,
             aircraft=lambda tail: self.aircraft[tail].record,
             disruptions=lambda table, name: [
-                self.disruptions[key].record for key in sorted(self.disruptions.naming(table, name))
+                self.disruption(key) for key in sorted(self.disruptions.naming(table, name))
             ],
         )
 
@@ -201,6 +212,29 @@ class State:
 
     def leg(self, name: str) -> Flight | PartnerLeg:
         return (self.flights.get(name) or self.partner_legs[name]).record
+
+    def is_overdue(self, trouble: Disruption) -> bool:
+        """It is a grounding whose estimate has passed, and that still holds its tail."""
+        raised = self.raised.get(trouble.id)
+        return isinstance(trouble, AircraftUnavailable) and trouble.end == raised
+
+    def disruption(self, name: str) -> Disruption:
+        """As it binds plans and presumptions: an overdue grounding has no end in sight."""
+        trouble = self.disruptions[name].record
+        if self.is_overdue(trouble):
+            return trouble.model_copy(update={"end": open_end(self.now)})
+        return trouble
+
+    def is_outdated(self, name: str, stamp: Stamp, *rivals: Stamp | None) -> bool:
+        """Whether one of a record's other versions is later. If so, the history will say it."""
+        latest = max(filter(None, rivals), default=stamp)
+        if latest > stamp:
+            reason = f"there is a later version, dated {latest.time:%d %b %H:%M:%S}Z"
+            self.passed_over.append(PassedOver(name, reason, latest))
+        return latest > stamp
+
+    def pass_over(self, name: str, reason: str) -> None:
+        self.passed_over.append(PassedOver(name, reason))
 
     def gone_from(self, table: str, name: str) -> Gone | None:
         return self.gone.get(f"{table}/{name}")

@@ -56,6 +56,24 @@ def test_binary_mode_is_read_from_any_partition(rig):
         assert wait_for_order(rig, "binary", f"NEW{partition}")
 
 
+def test_a_repeat_in_binary_mode_is_silent_and_a_used_id_is_not(rig):
+    feed = loaded(rig, "reused")
+    first = feed.booking("FIRST")
+    rig.send(first)
+    envelope = {name: text for name, text in first.items() if name != "data"}
+    headers = [word for name, text in envelope.items() for word in ("-H", f"ce_{name}={text}")]
+    rig.kcat("events", "-P", "-k", "reused", *headers, input=orjson.dumps(first["data"]))
+    rig.send(other := feed.grounding() | {"id": first["id"]}, feed.booking("LAST"))
+    assert wait_for_order(rig, "reused", "LAST")
+    rig.wait_until_consumed()
+
+    def own(topic):
+        return [event["data"] for event in rig.outputs(topic) if event["subject"] == "reused"]
+
+    assert [each["input"] for each in wait_for(lambda: own("rejected"), "a rejection")] == [other]
+    assert [each["kind"] for each in own("plans") if "kind" in each] == ["id_reused"]
+
+
 def test_a_record_that_the_client_cannot_decode_is_rejected(rig):
     feed = loaded(rig, "header")
     rig.kcat("events", "-P", "-k", "header", "-H", b"\xff=1", input=orjson.dumps(feed.booking()))
