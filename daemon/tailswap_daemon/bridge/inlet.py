@@ -10,6 +10,7 @@ from aiokafka.errors import MessageSizeTooLargeError, RecordListTooLargeError
 
 from tailswap_daemon.bridge.links import Links
 from tailswap_daemon.events import MAX_EVENT_BYTES
+from tailswap_daemon.intake.findings import Findings
 from tailswap_daemon.intake.messages import message_events
 from tailswap_daemon.service.errors import TransportError
 from tailswap_daemon.service.kafka import Publisher, create_topics
@@ -51,7 +52,13 @@ class Inlet:
             yield None, received.payload[: MAX_EVENT_BYTES + 1]
         elif received.is_message:
             network = self._settings.message_network
-            for event in message_events(received.payload, network=network, received_at=received.at):
+            findings = Findings("message")
+            events = message_events(
+                received.payload, network=network, received_at=received.at, findings=findings
+            )
+            for assumption in findings.assumptions():
+                logs.warning("bridge assumed", assumption=assumption)
+            for event in events:
                 yield network.encode(), orjson.dumps(event)
         else:
             yield _subject(received.payload), received.payload

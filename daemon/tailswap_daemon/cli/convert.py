@@ -5,16 +5,14 @@ import hashlib
 import json
 import sys
 from collections.abc import Sized
-from datetime import UTC, datetime
 from pathlib import Path
 
 from tailswap_daemon.cli import own_files
 from tailswap_daemon.cli.outputs import Objection, Output, claim
 from tailswap_daemon.events import make_event
 from tailswap_daemon.intake import add_input_options, file_kind, load_problem
-from tailswap_daemon.intake.messages import message_events
+from tailswap_daemon.intake.message_files import read_messages
 from tailswap_daemon.intake.tables.export import problem_sheets, sheet_files
-from tailswap_daemon.intake.text_files import read_whole
 from tailswap_solver import InputError, Problem, to_data
 from tailswap_solver.internal import is_stream, to_text
 
@@ -80,8 +78,7 @@ def _as_event(problem: Problem, network: str) -> str:
 def _convert_messages(source: Path, target: Path, arguments: argparse.Namespace) -> None:
     if target.suffix.lower() != ".jsonl" and str(target) != "-" and not is_stream(target):
         raise InputError("holds messages, which become events. End OUT in .jsonl", str(source))
-    received_at = arguments.now or datetime.now(UTC)
-    events = message_events(read_whole(source), network=arguments.network, received_at=received_at)
+    events = read_messages(source, arguments.network, arguments)
     objection = own_files.events_from("/messages", "only converted messages")
     _write_text("".join(f"{json.dumps(event)}\n" for event in events), objection, arguments)
     print(_counted(events, "message"), file=sys.stderr)

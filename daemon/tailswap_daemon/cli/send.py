@@ -13,7 +13,7 @@ import orjson
 from tailswap_daemon import intake
 from tailswap_daemon.events import MAX_EVENT_BYTES, Rejection, make_event, parse_event
 from tailswap_daemon.intake.event_files import read_events
-from tailswap_daemon.intake.messages import message_events
+from tailswap_daemon.intake.message_files import read_messages
 from tailswap_daemon.live import Policy
 from tailswap_daemon.service.kafka import Publisher, Topics
 from tailswap_daemon.service.telemetry import logs
@@ -58,9 +58,7 @@ def _read(arguments: argparse.Namespace) -> Iterable[bytes]:
     if kind == "events":
         return read_events(arguments.file)
     if kind == "messages":
-        text = Path(arguments.file).read_bytes()
-        received = arguments.now or datetime.now(UTC)
-        events = message_events(text, network=arguments.network, received_at=received)
+        events = read_messages(Path(arguments.file), arguments.network, arguments)
         return map(orjson.dumps, events)
     loaded = intake.load_problem(arguments.file, arguments)
     loaded.tell_assumptions()

@@ -37,11 +37,17 @@ def load_problem(path: str | PathLike[str], arguments: argparse.Namespace | None
         if options.now and isinstance(data, dict):
             data["now"] = options.now.isoformat()
         problem = parse_problem(data, str(path))
+        if options.tails:
+            unread = f"{options.tails.name} is not read, since a JSON problem names its own tails"
+            return _noted(problem, (*problem.assumptions, unread))
         return Loaded(problem, problem.assumptions)
     from tailswap_daemon.intake.sources import read_tables
 
     findings = Findings(str(path))
     problem = read_tables(Path(path), options, findings)
-    assumptions = findings.assumptions()
+    return _noted(problem, findings.assumptions())
+
+
+def _noted(problem: Problem, assumptions: tuple[str, ...]) -> Loaded:
     problem = problem.model_copy(update={"assumptions": fit_assumptions(assumptions)})
     return Loaded(problem, assumptions)

@@ -21,15 +21,19 @@ class ReadOptions:
     clock_change: str | None = None
     encoding: str | None = None
     ignore_column: tuple[str, ...] = ()
+    ignore_table: tuple[str, ...] = ()
     now: datetime | None = None
     first_day: date | None = None
     last_day: date | None = None
     tails: Path | None = None
+    what_if: Path | None = None
+    """Read by the command itself, so it is not left unread if it lies among the tables."""
 
     @classmethod
     def of(cls, arguments: argparse.Namespace | None) -> "ReadOptions":
         given: dict[str, Any] = {f.name: getattr(arguments, f.name, None) for f in fields(cls)}
-        given["ignore_column"] = tuple(given["ignore_column"] or ())
+        for name in ("ignore_column", "ignore_table"):
+            given[name] = tuple(given[name] or ())
         return cls(**given)
 
 
@@ -99,6 +103,9 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--ignore-column", action="append", metavar="NAME", help="leave it unread; can be repeated"
+    )
+    group.add_argument(
+        "--ignore-table", action="append", metavar="NAME", help="the same for a file or a sheet"
     )
 
 

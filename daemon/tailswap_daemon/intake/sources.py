@@ -2,9 +2,12 @@
 
 import difflib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
+from tailswap_daemon.intake import strays
+from tailswap_daemon.intake.cues import names_trouble
 from tailswap_daemon.intake.findings import Findings, bare
 from tailswap_daemon.intake.kinds import is_ssim, is_workbook
 from tailswap_daemon.intake.options import ReadOptions
@@ -16,8 +19,10 @@ from tailswap_daemon.intake.tables.draft import Draft, DraftTable
 from tailswap_daemon.intake.tables.headers import HEADER_WITHIN
 from tailswap_daemon.intake.tables.reading import read_settings, read_table
 from tailswap_daemon.intake.tables.sheet import Sheet
+from tailswap_daemon.intake.tables.unread import judge_unread_columns
 from tailswap_daemon.intake.text_files import read_text
 from tailswap_solver import InputError, Problem
+from tailswap_solver.internal import quote
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _NOT_TABLES = (".json", ".jsonl", ".html", ".md", ".pdf", ".zip", ".bak")
@@ -26,32 +31,44 @@ _NOT_TABLES = (".json", ".jsonl", ".html", ".md", ".pdf", ".zip", ".bak")
 @dataclass(frozen=True)
 class _Source:
     name: str
+    """That of the sheet, or of the file without its suffix."""
     label: str
-    read: Callable[[str], Sheet]
-    """Takes the name of the table that it is read as."""
+    read: Callable[[Findings], Sheet]
+    table: str | None = None
+    """The table that its name makes it."""
     schedule: Path | None = None
     """Set for an SSIM file."""
+
+    def peek(self) -> Sheet | None:
+        """Its cells if it can be read, with nothing said about how."""
+        try:
+            return self.read(Findings(""))
+        except InputError:
+            return None
 
 
 def read_tables(path: Path, options: ReadOptions, findings: Findings) -> Problem:
     """Read a folder, a workbook, one CSV file of flights, or an SSIM schedule."""
     draft = Draft(options, findings, {name: DraftTable(name) for name in TABLES})
-    sources = _by_table(list(_sources(path, draft)), path, findings)
+    found = list(_sources(path, options, findings))
+    tails = _tails(options.tails, options, found) if options.tails else None
+    sources = _by_table(found, path, findings)
     if "settings" in sources:
-        read_settings(draft, sources.pop("settings").read("settings"))
-    if options.tails:
-        sheet = _file(options.tails, draft).read("tails")
-        table = "tails" if _names_flights(sheet) else "aircraft"
-        sources[table] = _Source(table, sheet.label, lambda _: sheet)
+        read_settings(draft, sources.pop("settings").read(findings))
+    if tails and tails.table:
+        if tails.table in sources and sources[tails.table].label != tails.label:
+            findings.assume(f"{sources[tails.table].label} is not read: {tails.label} replaces it")
+        sources[tails.table] = tails
     for table, source in sources.items():
         if source.schedule:
             read_schedule(draft, source.schedule)
         else:
-            read_table(draft, table, source.read(table))
+            read_table(draft, table, source.read(findings))
     if (draft.options.first_day or draft.options.last_day) and not sources["flights"].schedule:
         findings.assume("every flight is read: a first and last day apply only to SSIM")
     if not draft.tables["flights"].titles:
         findings.raise_faults()
+    judge_unread_columns(draft)
     return assemble(draft)
 
 
@@ -60,80 +77,142 @@ def is_table_of(folder: Path, path: Path) -> bool:
     if not path.is_file():
         is_named = path.suffix.lower() in _SUFFIXES and table_named(path.stem) is not None
         return is_named and path.parent.resolve() == folder.resolve()
-    files = list(_files(folder))
-    tables = [file for file in files if table_named(file.stem) or is_ssim(file)]
-    return any(map(path.samefile, files if len(files) == 1 else tables))
+    files = [file for file in _entries(folder) if _may_be_table(file)]
+    if not any(map(path.samefile, files)):
+        return False
+    if len(files) == 1 or table_named(path.stem) or is_ssim(path):
+        return True
+    sources = _in_folder(path, ReadOptions(), Findings(""))
+    return any(strays.table_by_headings(x.name, sheet) for x in sources if (sheet := x.peek()))
 
 
-def _files(folder: Path) -> Iterator[Path]:
-    for file in sorted(folder.iterdir()):
-        # Names that start with these are the lock files of editors.
-        if file.is_file() and not file.name.startswith((".", "~$")):
-            suffix = file.suffix.lower()
-            if suffix in _SUFFIXES or (suffix not in _NOT_TABLES and is_ssim(file)):
-                yield file
+def _entries(folder: Path) -> list[Path]:
+    # Names that start with these are the lock files of editors.
+    return [entry for entry in sorted(folder.iterdir()) if not entry.name.startswith((".", "~$"))]
 
 
-def _sources(path: Path, draft: Draft) -> Iterator[_Source]:
+def _may_be_table(file: Path) -> bool:
+    suffix = file.suffix.lower()
+    return file.is_file() and (suffix in _SUFFIXES or (suffix not in _NOT_TABLES and is_ssim(file)))
+
+
+def _sources(path: Path, options: ReadOptions, findings: Findings) -> Iterator[_Source]:
     if path.is_dir():
-        yield from (_file(file, draft) for file in _files(path))
+        given = [file.resolve() for file in (options.tails, options.what_if) if file]
+        for entry in _entries(path):
+            label = bare(entry.name)
+            if _is_ignored(label, (entry.name, entry.stem), options, findings):
+                continue
+            if entry.resolve() in given:
+                continue
+            if _may_be_table(entry):
+                yield from _in_folder(entry, options, findings)
+            elif (entry.is_file() or entry.is_dir()) and (sign := strays.sign_in_other_file(entry)):
+                _refuse(label, entry.name, sign, findings)
     elif is_workbook(path):
-        yield from _sheets(path)
+        yield from _sheets(path, options, findings)
     else:
-        source = _file(path, draft)
-        if table_named(source.name) not in (None, "flights"):
+        source = _text_file(path, options)
+        if source.table not in (None, "flights"):
             raise InputError("is one table of several. Give the folder that holds them", str(path))
-        yield _Source("flights", source.label, source.read, source.schedule)
+        for entry in _entries(path.parent) if source.table else ():
+            is_table = entry.suffix.lower() in _SUFFIXES and entry != options.tails
+            if is_table and table_named(entry.stem) not in (None, "flights"):
+                sentence = f"{source.label} was given without its folder, so these are not read"
+                findings.assume(f"{sentence}: {{}}", bare(entry.name))
+        yield replace(source, table="flights")
 
 
-def _sheets(path: Path) -> list[_Source]:
+def _is_ignored(
+    label: str, names: tuple[str, ...], options: ReadOptions, findings: Findings
+) -> bool:
+    is_ignored = not set(map(key, options.ignore_table)).isdisjoint(map(key, names))
+    if is_ignored:
+        findings.assume("left unread, as --ignore-table asks: {}", label)
+    return is_ignored
+
+
+def _sheets(path: Path, options: ReadOptions, findings: Findings) -> list[_Source]:
     from tailswap_daemon.intake.tables.workbooks import open_workbook
 
     def source(name: str, read: Callable[[str], Sheet]) -> _Source:
         label = f"{bare(path.name)} sheet {bare(name)}"
-        return _Source(name, label, lambda _: read(label))
+        sheet = cache(lambda: read(label))
+        return _Source(name, label, lambda _: sheet(), table_named(name))
 
-    return [source(name, read) for name, read in open_workbook(path).items()]
+    sources = (source(name, read) for name, read in open_workbook(path).items())
+    return [x for x in sources if not _is_ignored(x.label, (x.name,), options, findings)]
 
 
-def _file(path: Path, draft: Draft) -> _Source:
-    def read(table: str) -> Sheet:
-        if not is_workbook(path):
-            text = read_text(path, draft.options.encoding, draft.findings)
-            return parse_csv(text, bare(path.name), table)
-        sources = _sheets(path)
-        named = [source for source in sources if table_named(source.name) == table]
-        sheets = [sheet for source in named or sources if (sheet := source.read(table)).rows]
-        if len(sheets) != 1:
-            raise InputError(f"does not have one sheet to read. Name one {table}", str(path))
-        return sheets[0]
+def _text_file(path: Path, options: ReadOptions) -> _Source:
+    def read(findings: Findings) -> Sheet:
+        return parse_csv(read_text(path, options.encoding, findings), bare(path.name))
 
     if is_ssim(path):
-        return _Source("flights", bare(path.name), read, path)
-    return _Source(path.stem, bare(path.name), read)
+        return _Source(path.stem, bare(path.name), read, "flights", path)
+    return _Source(path.stem, bare(path.name), read, table_named(path.stem))
+
+
+def _in_folder(path: Path, options: ReadOptions, findings: Findings) -> list[_Source]:
+    """A file of a folder. A workbook gives each of its sheets, unless it stands by itself."""
+    if not is_workbook(path):
+        return [_text_file(path, options)]
+    if table := table_named(path.stem):
+        return _with_main_sheet(path, table, _sheets(path, options, findings))
+    try:
+        sheets = _sheets(path, options, findings)
+    except InputError:
+        return [_text_file(path, options)]
+    if sum(map(_may_be_table, _entries(path.parent))) == 1:
+        return sheets
+    if any(strays.is_ours(sheet) for source in sheets if (sheet := source.peek())):
+        findings.assume(
+            "not read, since it is a report or a problem of its own: {}", bare(path.name)
+        )
+        return []
+    return [replace(sheet, name=f"{path.stem} {sheet.name}", table=None) for sheet in sheets]
+
+
+def _with_main_sheet(path: Path, table: str, sheets: list[_Source]) -> list[_Source]:
+    """The sheet that a workbook is named for, and then its others."""
+    named = [sheet for sheet in sheets if sheet.table == table]
+    filled = [sheet for sheet in named or sheets if sheet.read(Findings("")).rows]
+    if len(filled) != 1:
+        raise InputError(f"does not have one sheet to read. Name one {table}", str(path))
+    others = (replace(sheet, table=None) for sheet in sheets if sheet is not filled[0])
+    return [replace(filled[0], table=table), *others]
+
+
+def _tails(path: Path, options: ReadOptions, found: list[_Source]) -> _Source:
+    """The table that `--tails` names. Its workbook's other sheets are added to `found`."""
+    source = _text_file(path, options)
+    if is_workbook(path):
+        source, *others = _with_main_sheet(path, "tails", _sheets(path, options, Findings("")))
+        found += [other for other in others if other.label not in {x.label for x in found}]
+    rows = source.read(Findings("")).rows[:HEADER_WITHIN]
+    columns = {column_named("tails", cell)[0] for _, cells in rows for cell in cells}
+    table = "tails" if TABLES["tails"]["flight"] in columns else "aircraft"
+    return replace(source, table=table, schedule=None)
 
 
 def _by_table(sources: list[_Source], path: Path, findings: Findings) -> dict[str, _Source]:
     found: dict[str, _Source] = {}
-    unknown = []
     for source in sources:
-        table = table_named(source.name)
-        if table is None:
-            unknown.append(source)
-        elif found.setdefault(table, source) is not source:
-            message = f"holds {table}, and so does {found[table].label}. Keep one"
+        if source.table and found.setdefault(source.table, source) is not source:
+            message = f"holds {source.table}, and so does {found[source.table].label}. Keep one"
             findings.fault(source.label, 0, source.label, message)
+    unknown = [source for source in sources if not source.table]
     if not found and len(unknown) == 1:
         found["flights"] = unknown.pop()
-    for source in unknown:
-        absent = [table for table in TABLES if table not in found]
-        near = difflib.get_close_matches(key(source.name), absent, n=1, cutoff=0.8)
-        near += [table for table in absent if key(source.name).startswith(key(table))]
-        if near:
-            message = f'is not named for a table. Did you mean "{near[0]}"? Rename it, or move it'
-            findings.fault(source.label, 0, source.label, message)
+    peeked = [(source, source.peek()) for source in unknown]
+    tables = [strays.table_by_headings(x.name, sheet) if sheet else None for x, sheet in peeked]
+    for (source, sheet), table in zip(peeked, tables, strict=True):
+        # Of two that fit, either could be an old copy.
+        if table and table not in found and tables.count(table) == 1:
+            found[table] = source
+            findings.assume(f"{source.label} is read as {table}, going by its headings")
         else:
-            findings.assume("not read, since no table has that name: {}", source.label)
+            _leave_out(source, sheet, table, found, findings)
     if "flights" not in found:
         findings.raise_faults()
         wanted = "flights.csv or an SSIM file" if path.is_dir() else "a sheet named flights"
@@ -141,6 +220,48 @@ def _by_table(sources: list[_Source], path: Path, findings: Findings) -> dict[st
     return found
 
 
-def _names_flights(sheet: Sheet) -> bool:
-    cells = (cell for _, row in sheet.rows[:HEADER_WITHIN] for cell in row)
-    return any(column_named("tails", cell)[0] == TABLES["tails"]["flight"] for cell in cells)
+def _leave_out(
+    source: _Source,
+    sheet: Sheet | None,
+    table: str | None,
+    found: dict[str, _Source],
+    findings: Findings,
+) -> None:
+    """Say that it is not read, or stop if that could hide something."""
+    label = source.label
+    name = label.rpartition(" sheet ")[2]
+    absent = [table for table in TABLES if table not in found]
+    near = difflib.get_close_matches(key(source.name), absent, n=1, cutoff=0.8)
+    near += [table for table in absent if key(source.name).startswith(key(table))]
+    rival = found[table].peek() if table in found else None
+    if sheet and rival and sheet.rows == rival.rows:
+        findings.assume("not read, since it is a copy of a table that is: {}", label)
+    elif table and table not in strays.WITHOUT_LIMITS:
+        other = found[table].label if table in found else "another file or sheet"
+        message = f"has the headings of {table}, and so has {other}. Put their rows in one table"
+        findings.fault(label, 0, label, f"{message}, {_way_out(name)}")
+    elif near:
+        message = f'is not named for a table. Did you mean "{near[0]}"? Rename it'
+        findings.fault(label, 0, label, f"{message}, {_way_out(name)}")
+    elif sheet is None and names_trouble(source.name):
+        _refuse(label, name, "its name", findings)
+    elif sheet and (sign := strays.sign_of_trouble(source.name, sheet)):
+        _refuse(label, name, sign, findings)
+    elif table:
+        findings.assume(f"not read, though it looks like more {table}: {{}}", label)
+    elif sheet is None:
+        findings.assume("not read, since it does not open as a table: {}", label)
+    else:
+        findings.assume("not read, since no table has that name or those headings: {}", label)
+
+
+def _refuse(label: str, name: str, sign: str, findings: Findings) -> None:
+    message = (
+        f"is not read, but going by {sign} it may hold a disruption or a limit. "
+        f"Put that in a table such as disruptions, with its columns, {_way_out(name)}"
+    )
+    findings.fault(label, 0, label, message)
+
+
+def _way_out(name: str) -> str:
+    return f"or give --ignore-table {quote(name)} to plan without it"

@@ -347,3 +347,9 @@ def test_a_departure_reported_promptly_is_read_exactly(day, minute, delay):
     text = f"MVT|XF1/{scheduled:%d}.B2001.SZX|AD{left:%H%M}"
     ((_, data),) = read(text, f"{left + timedelta(minutes=20):%F %R}", daily)
     assert (data["flight"], data["at"]) == ("XF1-0", f"{left:%FT%TZ}")
+
+
+def test_an_estimated_take_off_is_a_delay_unless_it_is_only_the_taxi():
+    assert read("MVT|XF1042/02.B2001.SZX|EO1415") == []
+    ((kind, data),) = read("MVT|XF1042/02.B2001.SZX|EO1700")
+    assert (kind, data["earliest_departure"]) == ("disruption.reported", "2026-03-02T17:00:00Z")

@@ -254,3 +254,10 @@ def test_a_damaged_schedule_gives_a_problem_or_an_input_error(load, folder, edit
         assert error.faults
     else:
         assert all(0 < flight.block_minutes < 1440 for flight in problem.flights)
+
+
+def test_traffic_restrictions_and_passenger_flights_are_told_of(load, schedule):
+    record = leg(1, "SZX1000 PVG1200", service="J")
+    told = "\n".join(load(schedule(f"{record[:149]}A{record[150:]}"), *MONDAY).assumptions)
+    assert "traffic restrictions are not checked, so the plan may break those of XF1 SZX" in told
+    assert "passenger flights are planned as freighters" in told

@@ -35,6 +35,8 @@ _LAG = timedelta(hours=3)
 _SKEW = timedelta(minutes=10)
 # An arrival this far beyond the block time is that of the leg before, read a day late.
 _LONGEST_OVERRUN = timedelta(hours=6)
+# A take-off later than this after the scheduled departure is a delay, not a taxi.
+_LONGEST_TAXI = timedelta(minutes=30)
 
 
 @dataclass
@@ -81,7 +83,8 @@ def movement_changes(
         changes.append(("flight.returned", {"flight": flight.id, "at": iso(at)}))
     elif left:
         changes.append(("flight.departed", _departure(report, flight, left, tails)))
-    if times.keys() & {"ED", "NI"} and (not left or "RR" in times):
+    is_held = times.keys() & {"ED", "NI"} or _takes_off_late(report, flight)
+    if is_held and (not left or "RR" in times):
         changes.append(("disruption.reported", _delay(report, flight)))
     if times.keys() & {"AA", "FR"}:
         changes.append(("flight.arrived", _arrival(report, flight, left)))
@@ -188,8 +191,15 @@ def _departure(
     return data
 
 
+def _takes_off_late(report: _Report, flight: Flight) -> bool:
+    if "EO" not in report.times or report.times.keys() & {"AD", "AA", "FR"}:
+        return False
+    return report.time("EO", flight.departure - EARLIEST) > flight.departure + _LONGEST_TAXI
+
+
 def _delay(report: _Report, flight: Flight) -> dict[str, Any]:
-    at = report.time("ED" if "ED" in report.times else "NI", flight.departure - EARLIEST)
+    code = next(code for code in ("ED", "NI", "EO") if code in report.times)
+    at = report.time(code, flight.departure - EARLIEST)
     return {
         "id": f"etd-{flight.id}",
         "type": "flight_delayed",

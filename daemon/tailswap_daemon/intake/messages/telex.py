@@ -9,7 +9,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from tailswap_daemon.events import iso, make_event
-from tailswap_daemon.intake.dates import midnight, nearest_date, time_of_day
+from tailswap_daemon.intake.cues import tells_of_trouble
+from tailswap_daemon.intake.dates import instants, midnight, nearest_date, time_of_day
+from tailswap_daemon.intake.findings import Findings
 from tailswap_daemon.intake.text_files import encoding_of
 from tailswap_solver import InputError
 from tailswap_solver.internal import parse_instant, quote
@@ -21,7 +23,7 @@ _KIND = re.compile(r"(?:(?:COR|PDM|REV) )*(MVT|MVA|DIV|ASM)(?: (?:COR|PDM|REV))*
 _OTHER_KIND = re.compile(r"SSM|LDM|CPM|UCM|SCM|PSM|PTM|(FFM|FWB|FHL|FSU|FBL)/\d+")
 _ADDRESSES = re.compile(r"Q[A-Z]( [A-Z]{3}[A-Z\d]{4})+")
 _SENDER = re.compile(r"\.[A-Z\d]{7}(?: (?:[A-Z\d]{2}/)?(\d\d)(\d\d)(\d\d)\b)?.*", re.ASCII)
-_LOGGED_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ][\d:.]+) ?(?:Z|UTC|([+-][\d:]+))?", re.ASCII)
+_LOGGED_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ][\d:.]+) ?(Z|UTC|[+-][\d:]+)?", re.ASCII)
 _HEADING = re.compile(r"ZCZC.*|COR|PDM|=(PRIORITY|HEADER)")
 _END = re.compile(r"NNNN|=+|-{3,}|```\w*")
 _NOISE = re.compile("[\x00-\x02\x1a\ufeff\u200b]")
@@ -38,13 +40,26 @@ def is_message(payload: bytes) -> bool:
 
 
 def message_events(
-    payload: bytes, *, network: str, received_at: datetime, source: str = "/messages"
+    payload: bytes,
+    *,
+    network: str,
+    received_at: datetime,
+    source: str = "/messages",
+    zone: str | None = None,
+    findings: Findings | None = None,
 ) -> list[dict[str, Any]]:
-    """A `tailswap.message.received` event for each message. Nothing is judged here."""
+    """A `tailswap.message.received` event for each message. Nothing is judged here.
+
+    `zone` is that of a logged time with no offset. What is assumed goes to `findings`.
+    """
+    findings = findings or Findings(source)
     events = []
     for position, lines in enumerate(_split(_lines(_decoded(payload)))):
         text = "\n".join(lines)
-        time = iso(_sent_at(lines, received_at.astimezone(UTC)))
+        time = iso(_sent_at(lines, received_at.astimezone(UTC), zone, findings))
+        for remark in filter(tells_of_trouble, _remarks(lines)):
+            sentence = "a message's free text is not read, so report this as an event: {}"
+            findings.assume(sentence, f"{quote(remark)} in message {position + 1}")
         # The same words later on are news again: a flight can be cancelled, reinstated, cancelled.
         name = hashlib.sha256(f"{network}\n{time}\n{position}\n{text}".encode()).hexdigest()[:32]
         event = make_event(
@@ -101,17 +116,38 @@ def _split(lines: list[str]) -> Iterator[list[str]]:
         yield message
 
 
-def _sent_at(lines: list[str], received_at: datetime) -> datetime:
+def _remarks(lines: list[str]) -> list[str]:
+    """The lines from `SI` on."""
+    start = next((n for n, line in enumerate(lines) if line.split()[:1] == ["SI"]), len(lines))
+    return lines[start:]
+
+
+def _sent_at(
+    lines: list[str], received_at: datetime, zone: str | None, findings: Findings
+) -> datetime:
     """A logged time above the message; else the sender's stamp, unless that is still to come."""
     for line in lines:
         if _KIND.fullmatch(line):
             break
         with suppress(ValueError, OverflowError):
             if logged := _LOGGED_TIME.fullmatch(line):
-                # With no offset it is UTC, as the sender's stamp is.
-                return parse_instant(logged[1] + (logged[2] or "Z"))
+                time = parse_instant(logged[1] + (logged[2] or "Z").replace("UTC", "Z"))
+                return time if logged[2] else _in_zone(time, line, zone, findings)
             if (sender := _SENDER.fullmatch(line)) and sender[1]:
                 day, hours, minutes = map(int, sender.groups())
                 sent = midnight(nearest_date(day, received_at)) + time_of_day(hours, minutes)
                 return min(sent, received_at)
     return received_at
+
+
+def _in_zone(as_utc: datetime, line: str, zone: str | None, findings: Findings) -> datetime:
+    """The instant of a logged time that has no offset."""
+    if zone is None:
+        findings.assume("a logged time with no offset is taken as UTC: {}", line)
+        return as_utc
+    day = as_utc.date()
+    found = [] if zone == "local" else instants(day, as_utc - midnight(day), zone)
+    if len(found) != 1:
+        remedy = "Add its offset, or name the log's zone, as in --times Asia/Shanghai"
+        findings.fault("", 0, quote(line), f"is no one instant in {zone} time. {remedy}", "zone")
+    return found[0] if found else as_utc

@@ -20,6 +20,7 @@ from tailswap_solver.internal import MAX_FLIGHTS, MAX_HORIZON
 _SURFACE_TYPES = ("RFS", "TRN", "BUS", "LCH", "LMO")
 _SURFACE_SERVICES = ("U", "V")
 _POSITIONING = "P"
+_PASSENGER_SERVICES = ("J", "S", "G", "B", "C")
 # A journey's earlier legs are looked for this long before the first day that is wanted.
 _LOOK_BACK = 3 * DAY
 
@@ -187,6 +188,12 @@ def _row(table: DraftTable, flight: _Flight, findings: Findings) -> Row:
     row.flight_date = start.day
     if record.aircraft_type:
         row.values["aircraft_type"] = record.aircraft_type
+    if record.is_restricted:
+        sentence = "traffic restrictions are not checked, so the plan may break those of {}"
+        findings.assume(sentence, f"{record.number} {record.origin}-{record.destination}")
+    if record.service_type in _PASSENGER_SERVICES:
+        sentence = "passenger flights are planned as freighters, with a fleet's whole capacity: {}"
+        findings.assume(sentence, str(record.number))
     if record.service_type == _POSITIONING:
         row.values["ferry"] = True
         findings.assume(

@@ -41,6 +41,8 @@ class LegRecord:
     aircraft_type: str
     onward: FlightNumber | None
     layover_days: int
+    is_restricted: bool
+    """It has a traffic restriction, which limits what it may carry between which airports."""
     flown_by_another: bool = False
 
     def operates(self, day: date) -> bool:
@@ -161,6 +163,7 @@ def _leg(fields: _Fields, local: bool) -> LegRecord | None:
         aircraft_type=line[72:75].strip(),
         onward=onward._replace(suffix=line[145].strip()) if onward else None,
         layover_days=layover or 0,
+        is_restricted=bool(line[149:161].strip()),
     )
 
 

@@ -41,8 +41,12 @@ ALIASES = {
     "code": f"{_AIRPORT} airport iatacode id",
     "hub": "ishub",
     "timezone": "tz zone",
-    "curfews": "curfew",
-    "capacity": "ulds positions uldpositions capacityuld capacityulds uldcapacity",
+    "curfews": "curfew curfewhours curfewtimes nightcurfew",
+    "capacity": "ulds positions uldpositions capacityuld capacityulds uldcapacity maxulds "
+    "maxuld maxpositions maxcapacity",
+    "latest_departure": "latestdep lateststd latestetd latestoffblock departby mustdepartby",
+    "cancelled": "canceled iscancelled iscanceled cnl cnx cxl",
+    "period_minutes": "period",
     "turn_minutes": "turn turnmin turnmins turntime turntimemin turnaround turnaroundmin "
     "turnaroundminutes turnaroundtime minturn mgt",
     "extra_turn_minutes": "extraturn extraturnmin",
@@ -55,6 +59,7 @@ ALIASES = {
     "start": "from starts begin",
     "end": "to until ends",
     "name": "setting parameter key",
+    "unit": "units",
 }
 
 VALUE_ALIASES = {

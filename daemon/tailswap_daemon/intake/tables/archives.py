@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from tailswap_daemon.intake.tables.sheet import MAX_CELLS, MAX_ROWS
@@ -16,16 +17,39 @@ _MAX_ELEMENT_BYTES = 4 << 20
 _CHUNK = 1 << 16
 
 
+@dataclass
+class Hidden:
+    """What a sheet keeps out of sight, which openpyxl does not tell when it streams."""
+
+    rows: set[int] = field(default_factory=set)
+    columns: list[range] = field(default_factory=list)
+    """Of positions from 0."""
+    _row: int = 0
+
+    def see(self, element: str, attributes: dict[str, str]) -> None:
+        size = attributes.get("ht" if element == "row" else "width")
+        is_hidden = attributes.get("hidden") in ("1", "true") or size in ("0", "0.0")
+        if element == "row":
+            self._row = int(float(attributes.get("r", self._row + 1)))
+            if is_hidden:
+                self.rows.add(self._row)
+        elif is_hidden:
+            self.columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
+
+
 class _Census:
     """Counts XML elements as they stream past, and stops at what would fill memory."""
 
     def __init__(self) -> None:
         self.has_formulas = False
+        self.hidden = Hidden()
         self.elements = self._held = self._streamed = self._held_before = 0
         self._inside = False
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         local = name.rpartition(":")[2]
+        if local == "row" or (local == "col" and "min" in attributes):
+            self.hidden.see(local, attributes)
         if local in _STREAMED and not self._inside:
             self._inside = True
             self._held_before = self._held
@@ -47,12 +71,13 @@ class _Census:
             self._held = self._held_before
 
 
-def vetted(content: bytes) -> tuple[io.BytesIO, bool]:
-    """The archive's XML, stored afresh with true sizes; and whether it has formulas."""
+def vetted(content: bytes) -> tuple[io.BytesIO, bool, dict[str, Hidden]]:
+    """The XML, stored afresh with true sizes; whether it has formulas; what each part hides."""
     if content.count(b"PK\x01\x02") > _MAX_PARTS:
         raise InputError(f"has over {_MAX_PARTS} parts. Copy the tables to a new workbook")
     copy = io.BytesIO()
     census = _Census()
+    hidden = {}
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(copy, "w") as target:
         if sum(part.file_size for part in source.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB. Export fewer days")
@@ -60,8 +85,9 @@ def vetted(content: bytes) -> tuple[io.BytesIO, bool]:
             if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise InputError("is not compressed as a workbook is. Save it again as xlsx")
             if part.filename.lower().endswith((".xml", ".rels")):
+                census.hidden = hidden[part.filename] = Hidden()
                 _copy(source, target, part, census)
-    return copy, census.has_formulas
+    return copy, census.has_formulas, hidden
 
 
 def _copy(

@@ -18,6 +18,7 @@ from tailswap_daemon.intake.tables.rotations import assign_aircraft
 from tailswap_solver import Costs, Fault, InputError, Problem, Rules, parse_problem
 
 _LEG_TABLES = ("flights", "partner_legs")
+_CANCELLATION = "flight_cancelled"
 
 
 def assemble(draft: Draft) -> Problem:
@@ -31,6 +32,7 @@ def assemble(draft: Draft) -> Problem:
         tell_legs_apart(draft, table)
     _complete_aircraft(draft, timekeeper)
     resolve_disrupted_flights(draft)
+    _add_cancellations(draft)
     timetable = LegDirectory(draft, *_LEG_TABLES)
     resolve_bookings(draft, timetable, by_time=False)
     defaults.fill_from_bookings(draft, timetable.rows, ("origin", "destination"))
@@ -57,6 +59,20 @@ def _complete_aircraft(draft: Draft, timekeeper: Timekeeper) -> None:
     defaults.place_aircraft(draft)
     defaults.add_fleets(draft)
     resolve_references(draft, "fleets")
+
+
+def _add_cancellations(draft: Draft) -> None:
+    """A flight that its own row marks as cancelled gets the disruption that says so."""
+    table = draft.tables["disruptions"]
+    known = {
+        row.values.get("flight") for row in table.rows if row.values.get("type") == _CANCELLATION
+    }
+    for row in draft.rows("flights"):
+        if row.values.get("cancelled") and row.has("id") and row.values["id"] not in known:
+            flight = row.values["id"]
+            known.add(flight)
+            table.add({"id": f"cnl-{flight}", "type": _CANCELLATION, "flight": flight})
+            draft.findings.assume(f"{row.table.label} marks these as cancelled: {{}}", row.name)
 
 
 def _validated(draft: Draft, settings: dict[str, Any]) -> Problem:

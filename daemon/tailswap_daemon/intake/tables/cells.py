@@ -4,7 +4,6 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import time, timedelta
 
 from tailswap_daemon.intake.tables.aliases import VALUE_ALIASES
 from tailswap_daemon.intake.tables.columns import Column, key
@@ -18,10 +17,10 @@ _QUOTED = r'"(?:[^"\\]|\\["\\]|\\u0078)*"'
 _LIST_ITEM = re.compile(rf"{_QUOTED}|[^\s,;]+")
 _TRUE = frozenset({"true", "yes", "y", "1", "x", "wahr", "vrai", "ja", "oui", "是"})
 _FALSE = frozenset({"false", "no", "n", "0", "falsch", "faux", "nein", "non", "否"})
+_NOTHING = frozenset({"", "na", "nil", "none", "null", "nan", "h24", "24h", "247"})
 _CLOCK = r"(\d\d?):?(\d\d)"
 _CURFEW = re.compile(rf"{_CLOCK}\s*(?:[-\u2013\u2014]|to)\s*{_CLOCK}[\s,;]*", re.ASCII)
 _UNITS = re.compile(r"^[$€£¥] ?| ?[$€£¥]$")
-_MINUTES = re.compile(r" ?min(ute)?s?\.?$", re.IGNORECASE)
 _GROUPS = {"point": (".", ", '\u2019"), "comma": (",", ". '\u2019")}
 _NUMBERS = {
     name: re.compile(
@@ -75,8 +74,22 @@ def parse_names(cell: object) -> list[str]:
     return [] if cell == EMPTY_LIST else [parse_name(item) for item in _LIST_ITEM.findall(cell)]
 
 
+def _flag_word(cell: object) -> str:
+    return re.sub(r"([.,]0*)$", "", plain(cell).casefold())
+
+
+def says_no(cell: object) -> bool:
+    return _flag_word(cell) in _FALSE
+
+
+def says_nothing(cell: object) -> bool:
+    """A no, or what people type to fill a cell: a dash, `n/a`, `nil`."""
+    is_mark = str(cell) in ("\u2713", "\u2714", "*", "!")
+    return says_no(cell) or (key(cell) in _NOTHING and not is_mark)
+
+
 def parse_flag(cell: object) -> bool:
-    word = plain(cell).casefold().rstrip(".").removesuffix(".0")
+    word = _flag_word(cell)
     if word not in _TRUE | _FALSE:
         raise ValueError("is not true or false. Write one of them, or yes or no")
     return word in _TRUE
@@ -120,8 +133,6 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
 
 
 def parse_number(cell: object, column: Column, mark: str | None, comma_separated: bool) -> float:
-    if column.name.endswith("minutes"):
-        cell = _as_minutes(cell)
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return cell
     found = _readings(cell)
@@ -140,15 +151,3 @@ def parse_number(cell: object, column: Column, mark: str | None, comma_separated
             "decimal",
         )
     return values.pop()
-
-
-def _as_minutes(cell: object) -> object:
-    if isinstance(cell, time):
-        cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
-    if isinstance(cell, timedelta):
-        return round(cell.total_seconds()) / 60
-    if not isinstance(cell, str):
-        return cell
-    if span := re.fullmatch(r"(\d{1,3}):([0-5]\d)(:00)?", cell, re.ASCII):
-        return int(span[1]) * 60 + int(span[2])
-    return _MINUTES.sub("", cell)

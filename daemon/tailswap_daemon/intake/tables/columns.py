@@ -28,6 +28,12 @@ _ZONE_WORDS = dict.fromkeys(("utc", "z", "gmt", "zulu"), "UTC") | dict.fromkeys(
     ("local", "lt", "loc", "l"), "local"
 )
 _MONEY_WORDS = frozenset({"usd", "eur", "gbp", "cny", "rmb", "jpy"})
+_DURATION_UNITS = (
+    dict.fromkeys(("m", "min", "mins", "minute", "minutes"), "minutes")
+    | dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "hours")
+    | dict.fromkeys(("s", "sec", "secs", "seconds"), "seconds")
+    | dict.fromkeys(("hhmm", "hmm"), "hhmm")
+)
 
 
 @dataclass(frozen=True)
@@ -90,14 +96,18 @@ def _with_helpers(table: str, columns: list[Column]) -> dict[str, Column]:
     if "arrival" in times:
         helpers["day_change"] = "days"
     if table == "flights":
-        helpers |= {"airline": "name", "aircraft_type": "name"}
+        helpers |= {"airline": "name", "aircraft_type": "name", "cancelled": "flag"}
     extra = [Column(name, kind, stored=False) for name, kind in helpers.items()]
     return {column.name: column for column in columns + extra}
 
 
 RECORD_TABLES = tuple(REFERENCES)
 TABLES = {table: _with_helpers(table, _record_table(table)) for table in RECORD_TABLES} | {
-    "settings": {"name": Column("name", "name", True), "value": Column("value", "any", True)},
+    "settings": {
+        "name": Column("name", "name", True),
+        "value": Column("value", "any", True),
+        "unit": Column("unit", "any", stored=False),
+    },
     "tails": {
         "flight": Column("flight", "name", True),
         "aircraft": Column("aircraft", "name", True),
@@ -157,9 +167,27 @@ def column_named(table: str, heading: object) -> tuple[Column | None, str | None
     parts = words(heading)
     if "".join(parts) in known:
         return known["".join(parts)], None
+    stem, unit = split_unit(heading)
+    column = known.get(stem) or known.get(f"{stem}minutes")
+    if unit and column and column.name.endswith("minutes"):
+        return column, None
     zones = {_ZONE_WORDS[word] for word in parts if word in _ZONE_WORDS}
     rest = [word for word in parts if word not in _ZONE_WORDS and word not in _MONEY_WORDS]
     return known.get("".join(rest)), zones.pop() if len(zones) == 1 else None
+
+
+def duration_unit(text: object) -> str | None:
+    """`minutes`, `hours`, `seconds` or `hhmm`, if the text is one of them or short for it."""
+    return _DURATION_UNITS.get(key(text))
+
+
+def split_unit(heading: object) -> tuple[str, str | None]:
+    """`Block time (h)` is the key `blocktime`, and `hours`."""
+    parts = words(heading)
+    for length in (2, 1):
+        if unit := duration_unit("".join(parts[-length:])):
+            return "".join(parts[:-length]).removesuffix("in" * ("in" in parts)), unit
+    return "".join(parts), None
 
 
 def known_columns(table: str, cells: Iterable[object]) -> int:

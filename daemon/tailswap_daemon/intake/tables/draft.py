@@ -12,6 +12,14 @@ from tailswap_solver.internal import KEYS
 _NAMED_BY = KEYS | {"settings": ("name",), "tails": ("flight",)}
 
 
+@dataclass(frozen=True)
+class UnreadColumn:
+    position: int
+    title: object
+    cells: dict["Row", object]
+    """Those that are filled."""
+
+
 @dataclass(eq=False)
 class DraftTable:
     name: str
@@ -22,6 +30,7 @@ class DraftTable:
     """The columns that it has, each with its heading as typed."""
     rows: list["Row"] = field(default_factory=list)
     unit: str = "row"
+    unread: list[UnreadColumn] = field(default_factory=list)
 
     def add(self, values: dict[str, Any], number: int = 0) -> "Row":
         self.rows.append(Row(self, number, values))

@@ -6,6 +6,7 @@ from typing import Any
 from tailswap_daemon.intake.spreadsheets import Cell, csv_bytes, xlsx_bytes
 from tailswap_daemon.intake.tables.cells import EMPTY_LIST, name_text
 from tailswap_daemon.intake.tables.columns import ASSUMED, RECORD_TABLES, TABLES, Column
+from tailswap_daemon.intake.tables.durations import is_unlikely
 from tailswap_solver import Problem, to_data
 
 Sheets = dict[str, list[list[Cell]]]
@@ -17,7 +18,9 @@ def problem_sheets(problem: Problem) -> Sheets:
     """The tables, header first. Unused columns are left out, and so are unused rare tables."""
     data = to_data(problem)
     settings = {"version": data["version"], "now": data["now"], **data["costs"], **data["rules"]}
-    sheets: Sheets = {"settings": [["name", "value"], *map(list, settings.items())]}
+    sheets: Sheets = {
+        "settings": [["name", "value"], *([n, _with_unit(n, v)] for n, v in settings.items())]
+    }
     sheets["settings"] += [[ASSUMED, sentence] for sentence in problem.assumptions]
     for table in dict.fromkeys(_ALWAYS[1:] + RECORD_TABLES):
         columns = [column for column in TABLES[table].values() if column.stored]
@@ -51,5 +54,9 @@ def _cell(record: dict[str, Any], column: Column) -> Cell:
     if column.kind == "names":
         empty = EMPTY_LIST if column.name == "types" else None
         return " ".join(name_text(name, in_list=True) for name in value) or empty
-    cell: Cell = name_text(value) if column.kind == "name" else value
-    return cell
+    return name_text(value) if column.kind == "name" else _with_unit(column.name, value)
+
+
+def _with_unit(name: str, value: Cell) -> Cell:
+    """A duration that reading would doubt says that it is in minutes."""
+    return f"{value} min" if isinstance(value, int) and is_unlikely(name, value) else value

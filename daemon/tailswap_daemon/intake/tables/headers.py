@@ -3,26 +3,35 @@
 import difflib
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from tailswap_daemon.intake.cues import tells_of_trouble
 from tailswap_daemon.intake.findings import Findings, bare
 from tailswap_daemon.intake.tables.columns import (
     TABLES,
     Column,
     column_named,
+    duration_unit,
     key,
     known_columns,
     spellings,
+    split_unit,
     words,
 )
-from tailswap_daemon.intake.tables.draft import Draft
+from tailswap_daemon.intake.tables.draft import Draft, DraftTable, UnreadColumn
 from tailswap_daemon.intake.tables.sheet import ERROR_VALUES, Sheet
 from tailswap_solver.internal import quote
 
 HEADER_WITHIN = 60
 
 _TOTAL = re.compile(r"(grand|sub)?(totals?|sum)")
-_UNIT = re.compile(r"[(\[]?(-|utc|local|lt|min|minutes|ulds|hh:?mm)[)\]]?", re.IGNORECASE)
+_ZONES = ("utc", "z", "gmt", "local", "lt")
+_OTHER_MEASURES = ("kg", "kgs", "t", "tonnes", "tons", "lb", "lbs", "m3", "cbm", "pcs", "days")
+_PLAIN_UNITS = ("", "uld", "ulds", "nm", "km", "usd", "eur", "gbp", "cny", "rmb", "jpy", "iata")
+_NUMBERED = re.compile(r"# ?\d")
+_ONE_NAME = re.compile(r"#\s*\S*( \S*\d\S*)*")
+# A row that is lost from one of these makes the plan wrong with no other sign.
+_NEVER_SKIPPED = ("orders", "disruptions", "maintenance")
 _FIGURE = re.compile(r"[\d.,\s]+")
 _AIRPORT_CODE = re.compile(r"[A-Za-z]{3,4}")
 _FREE_TEXT = frozenset({"name", "remark", "remarks", "note", "notes", "comment", "comments"})
@@ -34,6 +43,8 @@ class Heading:
     title: str
     column: Column
     zone: str | None
+    unit: str | None = None
+    """Of a duration, if the heading or a row of units gives it."""
 
 
 def lay_out(draft: Draft, name: str, sheet: Sheet) -> list[Heading]:
@@ -49,48 +60,121 @@ def lay_out(draft: Draft, name: str, sheet: Sheet) -> list[Heading]:
         return []
     index = scores.index(max(scores))
     table.header_row, titles = sheet.rows[index]
-    rows = list(_data_rows(sheet, index, findings))
-    skipped = set(map(key, draft.options.ignore_column))
-    wanted = {n: title for n, title in enumerate(titles) if not title or key(title) not in skipped}
-    if rows and _is_units(rows[0][1]):
-        for position, unit in enumerate(rows.pop(0)[1]):
-            if key(unit) in ("utc", "local", "lt") and wanted.get(position):
-                wanted[position] = f"{wanted[position]} {unit}"
-    reader = _HeaderReader(name, sheet.label, table.header_row, rows, draft.options.times, findings)
-    headings = reader.read(wanted)
+    _tell_of_rows_above(sheet, index, findings)
+    rows = list(_data_rows(name, sheet, index, findings))
+    units = dict(enumerate(rows.pop(0)[1])) if rows and _is_units(rows[0][1]) else {}
+    reader = _HeaderReader(table, rows, units, draft.options.times, findings)
+    headings = reader.read(_not_ignored(titles, draft, sheet.label))
     table.titles = {heading.column.name: heading.title for heading in headings}
+    table.unread = [UnreadColumn(position, title, {}) for position, title in reader.unread.items()]
     for number, cells in rows:
         row = table.add({}, number)
-        for heading in headings:
-            if heading.position < len(cells) and cells[heading.position] is not None:
-                row.typed[heading.column.name] = cells[heading.position]
+        filled = {position: cell for position, cell in enumerate(cells) if cell is not None}
+        row.typed = {h.column.name: filled[h.position] for h in headings if h.position in filled}
+        for column in table.unread:
+            if column.position in filled:
+                column.cells[row] = filled[column.position]
         if not cells:
             row.failed.update(TABLES[name])
+    _tell_of_hidden(sheet, table, headings, findings)
     return headings
 
 
-def _data_rows(sheet: Sheet, header: int, findings: Findings) -> Iterator[tuple[int, list[object]]]:
-    titles = sheet.rows[header][1]
-    for number, cells in sheet.rows[header + 1 :]:
-        filled = [cell for cell in cells if cell is not None]
-        if cells == titles or filled == ["```"]:
+def _not_ignored(titles: list[object], draft: Draft, label: str) -> dict[int, object]:
+    """A column with no heading goes by its number."""
+    ignored = set(map(key, draft.options.ignore_column))
+    wanted = {}
+    for position, title in enumerate(titles):
+        if key(title or position + 1) in ignored:
+            sentence = f"{label}: column {{}} is left unread, as --ignore-column asks"
+            draft.findings.assume(sentence, quote(title or position + 1))
+        else:
+            wanted[position] = title
+    return wanted
+
+
+def _tell_of_rows_above(sheet: Sheet, header: int, findings: Findings) -> None:
+    """A title is skipped in silence, but not what may be the rows of another table."""
+    for number, cells in sheet.rows[:header]:
+        filled = [str(cell) for cell in cells if cell is not None]
+        if len(filled) < 3 or is_comment(filled[0]) or not re.search(r"\d", "".join(filled)):
             continue
+        if any(map(tells_of_trouble, filled)):
+            message = "is above the header, and may be a disruption. Move it, or start it with #"
+            findings.fault(sheet.label, number, f"{sheet.label} row {number}", message)
+        else:
+            sentence = f"{sheet.label}: row {{}} is above the header and is left out"
+            findings.assume(sentence, str(number))
+
+
+def _tell_of_hidden(
+    sheet: Sheet, table: DraftTable, headings: list[Heading], findings: Findings
+) -> None:
+    if sheet.is_hidden:
+        findings.assume("hidden sheets are read like any other: {}", sheet.label)
+    for row in table.rows:
+        if row.number in sheet.hidden_rows:
+            name = f"row {row.number} ({row.name})" if row.name else f"row {row.number}"
+            findings.assume(f"{sheet.label}: hidden rows are read like any other: {{}}", name)
+    for heading in headings:
+        if any(heading.position in span for span in sheet.hidden_columns):
+            sentence = f"{sheet.label}: hidden columns are read like any other: {{}}"
+            findings.assume(sentence, quote(heading.title))
+
+
+def _data_rows(
+    table: str, sheet: Sheet, header: int, findings: Findings
+) -> Iterator[tuple[int, list[object]]]:
+    titles = sheet.rows[header][1]
+    below = [
+        (number, cells, [cell for cell in cells if cell is not None])
+        for number, cells in sheet.rows[header + 1 :]
+        if cells != titles
+    ]
+    widths = [len(filled) for *_, filled in below if not is_comment(filled[0])]
+    usual = max(min(widths, default=len(titles)), 3)
+    for number, cells, filled in below:
+        place = f"{sheet.label} row {number}"
         if is_comment(filled[0]):
-            if len(filled) > 1 and not str(filled[0]).startswith("# "):
-                findings.assume(
-                    f"{sheet.label}: row {{}} starts with # and is left out", str(number)
+            is_record = _is_record(filled, usual)
+            # Air waybills are often written so. Where all of them are, none is a comment.
+            if is_record and (
+                _NUMBERED.match(str(filled[0])) or (table == "orders" and not widths)
+            ):
+                sentence = f"{sheet.label}: row {{}} starts with # and is read as data"
+                findings.assume(sentence, str(number))
+            elif is_record and table in _NEVER_SKIPPED:
+                message = (
+                    f"{quote(filled[0])} starts like a comment, but the row is filled in. "
+                    "Take the # off to have it read, or delete the row"
                 )
-        elif _is_total_row(filled):
+                findings.fault(sheet.label, number, place, message)
+                continue
+            else:
+                if is_record:
+                    sentence = f"{sheet.label}: row {{}} starts with # and is left out"
+                    findings.assume(sentence, f"{number} ({bare(filled[0])})")
+                continue
+        if filled == ["```"]:
+            continue
+        if _is_total_row(filled):
             findings.assume(f"{sheet.label}: row {{}} is a total and is left out", str(number))
         elif len(cells) > len(titles):
             message = (
                 f"{quote(str(cells[-1]))} is beyond the last heading. Give its column a heading, "
                 "or put quotes around the cell that holds a separator"
             )
-            findings.fault(sheet.label, number, f"{sheet.label} row {number}", message)
+            findings.fault(sheet.label, number, place, message)
             yield number, []
         else:
             yield number, cells
+
+
+def _is_record(filled: list[object], usual_width: int) -> bool:
+    """Whether a row that starts with # has cells, as against a sentence with commas in it."""
+    texts = [str(cell) for cell in filled]
+    is_shaped = _ONE_NAME.fullmatch(texts[0]) or len(texts) >= usual_width
+    return len(texts) > 1 and bool(is_shaped) and bool(re.search(r"\d", "".join(texts)))
 
 
 def is_comment(cell: object) -> bool:
@@ -114,34 +198,51 @@ def _is_total_row(filled: list[object]) -> bool:
 
 
 def _is_units(cells: list[object]) -> bool:
-    """A second line of headings, of units that we use ourselves."""
-    filled = [cell for cell in cells if cell is not None]
-    return bool(filled) and all(_UNIT.fullmatch(str(cell)) for cell in filled)
+    """A second line of headings, of units."""
+    units = [key(cell) for cell in cells if cell is not None]
+    known = (*_ZONES, *_OTHER_MEASURES, *_PLAIN_UNITS)
+    return bool(units) and all(unit in known or duration_unit(unit) for unit in units)
 
 
 @dataclass
 class _HeaderReader:
-    table: str
-    label: str
-    number: int
+    table: DraftTable
     rows: list[tuple[int, list[object]]]
+    units: dict[int, object]
     times: str | None
     findings: Findings
+    unread: dict[int, object] = field(default_factory=dict)
 
     def read(self, titles: dict[int, object]) -> list[Heading]:
         claims: dict[str, list[Heading]] = {}
         unknown: dict[int, object] = {}
         for position, title in titles.items():
-            column, zone = column_named(self.table, title or "")
+            unit = self.units.get(position) or ""
+            if title and key(unit) in _ZONES:
+                title = f"{title} {unit}"
+            column, zone = column_named(self.table.name, title or "")
             if column:
                 column = self._by_content(column, position)
-                heading = Heading(position, bare(title), column, zone)
+                measure = self._unit(title, column, unit)
+                heading = Heading(position, bare(title), column, zone, measure)
                 claims.setdefault(column.name, []).append(heading)
             elif self._cells(position):
                 unknown[position] = title
         for position, title in unknown.items():
             self._unknown(position, title, set(claims))
         return [self._choose(rivals) for rivals in claims.values()]
+
+    def _unit(self, title: object, column: Column, below: object) -> str | None:
+        """A column's own name does not state a unit, since people fill in what `init` wrote."""
+        if column.kind == "whole" and key(below) in _OTHER_MEASURES:
+            wanted = "minutes or hours" if column.name.endswith("minutes") else "ULDs"
+            self._fault(f"column {quote(title)} is in {quote(below)}. Give it in {wanted}")
+        if not column.name.endswith("minutes"):
+            return None
+        above = None if title == column.name else split_unit(title)[1]
+        if above and duration_unit(below) not in (above, None):
+            self._fault(f"column {quote(title)} has {quote(below)} under it. Keep one unit")
+        return duration_unit(below) or above
 
     def _cells(self, position: int) -> list[object]:
         cells = (row[position] for _, row in self.rows if position < len(row))
@@ -152,7 +253,7 @@ class _HeaderReader:
         end = {"departure": "origin", "arrival": "destination"}.get(column.name)
         cells = self._cells(position) if end else []
         if end and cells and all(_AIRPORT_CODE.fullmatch(str(cell)) for cell in cells):
-            return TABLES[self.table][end]
+            return TABLES[self.table.name][end]
         return column
 
     def _choose(self, rivals: list[Heading]) -> Heading:
@@ -169,30 +270,31 @@ class _HeaderReader:
             self._fault(f"{titles} both mean {name}. {remedy}")
         for heading in rivals:
             if heading not in best:
-                self._left_out(quote(heading.title))
+                sentence = f"{self.table.label}: column {{}} is not used"
+                self.findings.assume(sentence, quote(heading.title))
         return best[0]
 
     def _unknown(self, position: int, title: object, present: set[str]) -> None:
         """A column that we do not know is left out, unless it looks like one that is absent."""
         absent = {
             spelling: column.name
-            for spelling, column in spellings(self.table).items()
-            if column.name not in present and not column.name.endswith("_date")
+            for spelling, column in spellings(self.table.name).items()
+            if column.name not in present and not column.name.endswith(("_date", "unit"))
         }
         near = difflib.get_close_matches(key(title), absent, n=1, cutoff=0.82)
         stems = (key(title), "".join(words(title)[:-1]))
         in_other_units = [s for s in stems if s in absent and absent[s].endswith(("minutes", "ty"))]
-        guess = near or in_other_units
+        # `ArrDelay` is one letter from `Arr day`, and is judged with the other delays.
+        guess = [] if key(title) == "arrdelay" else near or in_other_units
         if title is not None and guess and len(key(title)) > 3 and key(title) not in _FREE_TEXT:
             self._fault(
                 f"column {quote(title)} is not known. Did you mean {quote(absent[guess[0]])}? "
                 "Rename it, or name it in --ignore-column"
             )
-        elif self.table != "settings":
-            self._left_out(f"number {position + 1}" if title is None else quote(title))
-
-    def _left_out(self, title: str) -> None:
-        self.findings.assume(f"{self.label}: column {{}} is not used", title)
+        else:
+            self.unread[position] = title
 
     def _fault(self, message: str) -> None:
-        self.findings.fault(self.label, self.number, f"{self.label} row {self.number}", message)
+        label = self.table.label
+        number = self.table.header_row
+        self.findings.fault(label, number, f"{label} row {number}", message)

@@ -2,12 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
+from tailswap_daemon.intake.cues import tells_of_trouble
 from tailswap_daemon.intake.options import SETTABLE, ReadOptions
 from tailswap_daemon.intake.tables import cells
-from tailswap_daemon.intake.tables.columns import ASSUMED, SETTINGS, TABLES, Column, key
+from tailswap_daemon.intake.tables.columns import (
+    ASSUMED,
+    SETTINGS,
+    TABLES,
+    Column,
+    duration_unit,
+    key,
+)
 from tailswap_daemon.intake.tables.draft import Draft, Row
-from tailswap_daemon.intake.tables.headers import lay_out
+from tailswap_daemon.intake.tables.durations import is_unlikely, parse_minutes
+from tailswap_daemon.intake.tables.headers import Heading, lay_out
 from tailswap_daemon.intake.tables.sheet import ERROR_VALUES, Sheet, Uncalculated
 from tailswap_daemon.intake.tables.stamps import (
     TimeStyle,
@@ -41,7 +51,7 @@ def read_table(draft: Draft, name: str, sheet: Sheet) -> None:
     for row in rows:
         for heading in headings:
             if heading.column.name in row.typed:
-                _read_cell(draft, row, heading.column, conventions, heading.zone)
+                _read_cell(draft, row, heading, conventions)
     if not rows and name in ("flights", "orders"):
         draft.findings.assume(f"{sheet.label} has no rows, so there are no {name}")
     elif name == "orders" and "flights" not in draft.tables[name].titles:
@@ -73,7 +83,12 @@ def read_settings(draft: Draft, sheet: Sheet) -> None:
     typed = [(column, row.typed["value"]) for column, row in given]
     conventions = _conventions(typed, sheet, draft.options)
     for column, row in given:
-        _read_cell(draft, row, column, conventions, None)
+        unit = row.typed.get("unit") if column.name.endswith("minutes") else None
+        if unit is not None and not duration_unit(unit):
+            draft.fault(row, column.name, f"is in {quote(unit)}. Use minutes, hours or hhmm")
+        else:
+            heading = Heading(0, column.name, column, None, duration_unit(unit))
+            _read_cell(draft, row, heading, conventions)
 
 
 def _setting_name(draft: Draft, row: Row) -> str | None:
@@ -104,22 +119,41 @@ def _conventions(
     )
 
 
-def _read_cell(
-    draft: Draft, row: Row, column: Column, conventions: _Conventions, zone: str | None
-) -> None:
+def _read_cell(draft: Draft, row: Row, heading: Heading, conventions: _Conventions) -> None:
+    column = heading.column
     cell = row.typed[column.name]
+    # Tables that Tailswap wrote give their version, and mean the minutes that their headings say.
+    is_ours = "version" in draft.settings and heading.title == column.name
+    if is_ours and not heading.unit:
+        heading = replace(heading, unit="minutes")
     try:
-        row.values[column.name] = _parse(cell, column, conventions, zone)
+        value = row.values[column.name] = _parse(cell, heading, conventions)
+        is_bare = is_ours and str(cell)[-1].isdigit()
+        if is_bare and isinstance(value, int | float) and is_unlikely(column.name, value):
+            sentence = f"{row.table.label}: {column.name} is in minutes, though hardly possible"
+            draft.findings.assume(f"{sentence}: {{}}", f"{row.name} {value:g}")
     except ValueError as error:
         cause = error.option if isinstance(error, cells.UnsettledError) else ""
         draft.fault(row, column.name, f"{quote(cell)} {error}", cause)
 
 
-def _parse(cell: object, column: Column, conventions: _Conventions, zone: str | None) -> object:
+def _parse(cell: object, heading: Heading, conventions: _Conventions) -> object:
     if isinstance(cell, Uncalculated):
         raise ValueError("is a formula with no result. Open the workbook and save it again")
     if cell in ERROR_VALUES:
         raise ValueError("is a spreadsheet's error. Correct the formula")
+    column = heading.column
+    zone = heading.zone
+    number = partial(
+        cells.parse_number,
+        column=column,
+        mark=conventions.decimal,
+        comma_separated=conventions.comma_separated,
+    )
+    if column.name.endswith("minutes"):
+        return parse_minutes(cell, column.name, heading.unit, number)
+    if column.name == "cancelled":
+        return not cells.says_nothing(cell) and (tells_of_trouble(cell) or cells.parse_flag(cell))
     if column.name == "timezone":
         return parse_zone(cells.plain(cell))
     match column.kind:
@@ -127,9 +161,7 @@ def _parse(cell: object, column: Column, conventions: _Conventions, zone: str | 
             stamp = parse_stamp(cell, conventions.times)
             return replace(stamp, zone=zone) if zone and stamp.zone is None else stamp
         case "whole" | "number":
-            return cells.parse_number(
-                cell, column, conventions.decimal, conventions.comma_separated
-            )
+            return number(cell)
         case "choice":
             return cells.parse_choice(cell, column.choices)
     return {

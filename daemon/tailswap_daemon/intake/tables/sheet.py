@@ -31,6 +31,10 @@ class Sheet:
     comma_separated: bool = False
     day_zero: date = date(1899, 12, 30)
     """What a spreadsheet's day numbers count from."""
+    is_hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: tuple[range, ...] = ()
+    """Of positions from 0."""
 
 
 def filled_rows(rows: Iterable[Sequence[object]], label: str) -> list[tuple[int, list[object]]]:

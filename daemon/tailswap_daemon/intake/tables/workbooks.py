@@ -20,17 +20,26 @@ from tailswap_solver import InputError
 
 
 def open_workbook(path: Path) -> dict[str, Callable[[str], Sheet]]:
-    """By sheet name, a function that reads the sheet under a label. Others are never parsed."""
+    """By sheet name, a function that reads the sheet under a label."""
     content = read_whole(path)
     with _explained(path):
-        archive, has_formulas = vetted(content)
+        archive, has_formulas, hidden = vetted(content)
         values = _load(archive, results=True)
         formulas = _load(archive, results=False) if has_formulas else None
 
     def read(name: str, label: str) -> Sheet:
         with _explained(path):
             rows = filled_rows(_rows(name, values, formulas), label)
-        return Sheet(label, rows, day_zero=values.epoch.date())
+        sheet: Any = values[name]
+        part = hidden[sheet._worksheet_path]
+        return Sheet(
+            label,
+            rows,
+            day_zero=values.epoch.date(),
+            is_hidden=sheet.sheet_state != "visible",
+            hidden_rows=frozenset(part.rows),
+            hidden_columns=tuple(part.columns),
+        )
 
     return {sheet.title: partial(read, sheet.title) for sheet in values.worksheets}
 

@@ -1,0 +1,51 @@
+"""The words by which a name, a heading or a cell shows that it may hold a disruption or a limit.
+
+The patterns are for text that `spaced` has written.
+"""
+
+import re
+import unicodedata
+
+_WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=\d)")
+
+
+def spaced(text: object) -> str:
+    """Words in lower case with one space between: `LatestDep_UTC` is `latest dep utc`."""
+    parted = _WORD_START.sub(" ", unicodedata.normalize("NFKC", str(text)[:2000]))
+    return " ".join(re.findall(r"[^\W_]+", parted.casefold()))
+
+
+def any_of(*alternatives: str) -> re.Pattern[str]:
+    """Matches whole words. Each argument may itself list several, between bars."""
+    return re.compile(rf"\b(?:{'|'.join(alternatives)})\b")
+
+
+CANCELLED = r"cancel\w*|cnl|cnld|cncl|cnx|cxl|cxld|canx|scrub\w*|noop|annul\w*|storn\w*|\w*取消\w*"
+GROUNDED = (
+    r"aogs?|grounded|groundings?|unserviceable|unavail\w*|not (available|serviceable)|inop\w*|"
+    r"out of service|oos|broken|\w*停场\w*|\w*故障\w*"
+)
+CLOSED = r"closed|closures?|curfews?|night ?(ban|stop ban)|\w*sperr\w*|\w*宵禁\w*|\w*关闭\w*"
+MAINTENANCE = r"maint|maintenance|mx|mtc|hangar|[abcd] check"
+DELAYED = r"delays?|delayed|dly|\w*延误\w*"
+
+_TROUBLE = any_of(
+    CANCELLED, GROUNDED, CLOSED, "delayed|diverted|suspended|embargo|u s$|in maintenance"
+)
+_DENIED = re.compile(r"\b(no|not|non|never|without) $")
+_TROUBLED_NAME = any_of(
+    *(CANCELLED, GROUNDED, CLOSED, MAINTENANCE, DELAYED),
+    r"disrupt\w*|irr?ops?|irregular\w*|incidents?|outages?|defects?|mel|notams?|diversions?",
+    r"restrict\w*|limits?|limitations?|constraints?|slots?|embargo\w*|bans?|locks?",
+)
+
+
+def tells_of_trouble(text: object) -> bool:
+    """Whether a cell or a remark says that something is cancelled, grounded, closed or late."""
+    words = spaced(text)
+    return any(not _DENIED.search(words[: found.start()]) for found in _TROUBLE.finditer(words))
+
+
+def names_trouble(name: object) -> bool:
+    """Whether a file, a sheet or a column is named for disruptions or limits."""
+    return bool(_TROUBLED_NAME.search(spaced(name)))

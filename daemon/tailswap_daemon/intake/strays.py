@@ -1,0 +1,146 @@
+"""What a file or sheet holds, when its name is not that of a table."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from tailswap_daemon.intake import cues
+from tailswap_daemon.intake.tables.aliases import VALUE_ALIASES
+from tailswap_daemon.intake.tables.columns import SETTINGS, TABLES, column_named, key, table_named
+from tailswap_daemon.intake.tables.headers import HEADER_WITHIN
+from tailswap_daemon.intake.tables.sheet import Sheet
+from tailswap_daemon.intake.text_files import encoding_of, read_bytes
+
+WITHOUT_LIMITS = ("flights", "orders", "ferry_routes", "partner_legs", "tails")
+"""A second one of these tables adds work or choices, but forbids nothing."""
+
+# The columns that mark a table, with bars between those of which one is enough. The first that
+# fits is taken.
+_MARKS = {
+    "disruptions": "type aircraft|airport|flight",
+    "maintenance": "aircraft airport start end",
+    "partner_legs": "id origin destination departure arrival mode capacity",
+    "flights": "id origin destination departure arrival",
+    "ferry_routes": "origin destination block_minutes cost",
+    "orders": "ulds flights|destination",
+    "end_positions": "airport type count",
+    "aircraft": "id type airport|available_at",
+    "fleets": "type capacity|turn_minutes",
+    "airports": "code hub|curfews|extra_turn_minutes",
+    "settings": "name value",
+}
+_KNOWN_CELLS = {
+    "disruptions": {*map(key, TABLES["disruptions"]["type"].choices), *VALUE_ALIASES},
+    "settings": set(map(key, SETTINGS)),
+}
+_HEAD_BYTES = 1 << 20
+_DISRUPTION_IN_JSON = re.compile(
+    r'"(tailswap\.(disruption\.reported|message\.received)|'
+    rf'{"|".join(TABLES["disruptions"]["type"].choices)})"'
+)
+# A problem, a plan and a load all list flights, and none is a part of another problem.
+_WHOLE_IN_JSON = re.compile(r'"flights"\s*:|"tailswap\.plan\.')
+_MOVEMENT = re.compile(r"MVT|MVA|DIV|ASM")
+
+
+def table_by_headings(name: str, sheet: Sheet) -> str | None:
+    if _is_report(sheet):
+        return None
+    for table, marks in _MARKS.items():
+        for columns in _headers(table, sheet):
+            is_marked = all(columns & set(mark.split("|")) for mark in marks.split())
+            if is_marked and _is_confirmed(table, name, columns, sheet):
+                return table
+    return None
+
+
+def _headers(table: str, sheet: Sheet) -> Iterator[set[str]]:
+    for _, cells in sheet.rows[:HEADER_WITHIN]:
+        named = (column_named(table, cell)[0] for cell in cells[:300] if isinstance(cell, str))
+        yield {column.name for column in named if column}
+
+
+def _is_confirmed(table: str, name: str, columns: set[str], sheet: Sheet) -> bool:
+    """Some headings are shared with other lists: a tail, a station and a span may be an AOG."""
+    if table in _KNOWN_CELLS:
+        return any(key(cell) in _KNOWN_CELLS[table] for _, row in sheet.rows for cell in row)
+    if table == "maintenance":
+        is_named = cues.any_of(cues.MAINTENANCE, "checks?").search(cues.spaced(name))
+        return "miss_cost" in columns or bool(is_named)
+    if table in ("airports", "fleets"):
+        return True
+    # A list of cancelled flights or of grounded tails is not the schedule or the fleet.
+    return not cues.names_trouble(name) and not (table == "aircraft" and _has_span(sheet))
+
+
+def is_ours(sheet: Sheet) -> bool:
+    """Whether it marks its workbook as one that `report` or `convert` wrote."""
+    return _is_report(sheet) or any(cells == ["version", 1] for _, cells in sheet.rows[:2])
+
+
+def _is_report(sheet: Sheet) -> bool:
+    return any("decide_by" in cells or "lower_bound" in cells for _, cells in sheet.rows[:30])
+
+
+def sign_of_trouble(name: str, sheet: Sheet) -> str | None:
+    """Why a sheet that is no table may still hold a disruption or a limit."""
+    if not sheet.rows or _is_report(sheet):
+        return None
+    if cues.names_trouble(name):
+        return "its name"
+    subjects = {"aircraft", "airport", "flight"}
+    headers = zip(sheet.rows, _headers("disruptions", sheet), strict=False)
+    for (_, cells), columns in headers:
+        is_timed = _has_span(sheet) or "earliest_departure" in columns
+        is_limited = any(_LIMIT_HEADING.search(cues.spaced(cell)) for cell in cells)
+        if (columns & subjects and is_timed) or (columns & {*subjects, "type"} and is_limited):
+            return "its headings"
+    for number, cells in sheet.rows:
+        text = " ".join(str(cell) for cell in cells if cell is not None)
+        # A word with no flight, tail or time beside it is prose, or a legend.
+        is_news = re.search(r"\d", text) and any(map(cues.tells_of_trouble, cells))
+        if is_news or _MOVEMENT.fullmatch(text):
+            return f"row {number}"
+    return None
+
+
+_LIMIT_HEADING = cues.any_of(
+    *(cues.CANCELLED, cues.GROUNDED, cues.CLOSED, cues.DELAYED),
+    r"etd|etr|ctot|slots?|latest|earliest|until|limits?|max|restrict\w*|capacity|turn\w*",
+    r"banned|locks?|available|serviceable|opens?|closes?|fdp|duty end",
+)
+
+
+def _has_span(sheet: Sheet) -> bool:
+    """`From` and `To` are a span if they head times, and a route if they head airports."""
+    for index, (_, cells) in enumerate(sheet.rows[:HEADER_WITHIN]):
+        if any(key(cell) in ("crew", "captain", "name", "employee", "staff") for cell in cells):
+            return False  # a roster
+        for position, cell in enumerate(cells[:300]):
+            column = column_named("disruptions", cell)[0]
+            if column and column.name in ("end", "end_date"):
+                below = (row[position : position + 1] for _, row in sheet.rows[index + 1 :])
+                return any(re.search(r"\d", str(value)) for values in below for value in values)
+    return False
+
+
+def sign_in_other_file(path: Path) -> str | None:
+    """The same for a subfolder, or for a file that is not a spreadsheet."""
+    is_named = cues.names_trouble(path.stem) or table_named(path.stem) not in (
+        *(None, "settings"),
+        *WITHOUT_LIMITS,
+    )
+    if path.is_dir():
+        holds_problem = any(table_named(file.stem) == "flights" for file in path.glob("*"))
+        return "its name" if is_named and not holds_problem else None
+    head = read_bytes(path, _HEAD_BYTES)
+    if not head.strip() or path.suffix.lower() in (".bak", ".gz", ".log", ".toml"):
+        return None
+    if path.suffix.lower() in (".json", ".jsonl", ".ndjson"):
+        text = head.decode(encoding_of(head), errors="replace")
+        if _WHOLE_IN_JSON.search(text):
+            return None
+        if _DISRUPTION_IN_JSON.search(text):
+            return "its content"
+    is_own_page = path.suffix.lower() == ".html" and b"Tailswap" in head
+    return "its name" if is_named and not is_own_page else None
