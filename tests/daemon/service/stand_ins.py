@@ -6,7 +6,7 @@ import signal
 import time
 from dataclasses import replace
 
-from tailswap_solver import CheckFailedError, NoPlanError, SolveInfo, UnsupportedError
+from tailswap_solver import CheckFailedError, NoPlanError, SolveInfo, Statistics, UnsupportedError
 
 
 def nothing():
@@ -51,6 +51,8 @@ def solve(control, job, settings):
     found = job.adviser().fallback()
     plan = found.plan.model_copy(update={"solve": SolveInfo(method="stand-in")})
     found = replace(found, plan=plan, fallback=False)
+    if job.network == "miscount":
+        return replace(found, statistics=Statistics(rows=-1))
     if job.network.startswith("slow"):
         control.report(replace(found, final=False))
         deadline = time.monotonic() + settings.time_limit

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from tailswap_daemon.events import Event
 from tailswap_daemon.service.models import Models
 from tailswap_daemon.service.partition.reporting import ROUTINE
 from tailswap_daemon.service.partition.state import Summary, Transaction
@@ -17,9 +18,11 @@ from tailswap_daemon.service.telemetry.metrics import Metrics
 from tailswap_daemon.service.transport import Transport
 from tailswap_daemon.service.workers.pool import WorkerPool
 from tailswap_daemon.settings import Settings
+from tailswap_solver import FlightDelayed
 
 _LOGGED_EVENTS = 50
 _BACKLOG_SECONDS = 1.0
+_SMALL = ROUTINE | {"order.upserted", "order.cancelled", "cargo.located", "flight.upserted"}
 _ACTION_FIELDS = ("type", "flight", "order", "lot", "ulds", "to")
 # A page that outlives a restart or a takeover must not meet its old version again.
 _versions = itertools.count(time.time_ns() // 1000)
@@ -54,6 +57,15 @@ class Burst:
     quiet_from: float = field(default_factory=time.monotonic)
     events: deque[str] = field(default_factory=lambda: deque(maxlen=_LOGGED_EVENTS))
     answered: bool = False
+    urgent: bool = False
+    """It holds more than the small changes that a running search may finish its turn before."""
+
+
+def _is_small(event: Event) -> bool:
+    """A booking, a movement or a revised estimate. An arrival that names an airport may divert."""
+    if event.type == "flight.arrived":
+        return event.data.airport is None
+    return event.type in _SMALL or isinstance(event.data, FlightDelayed)
 
 
 class HostedNetwork:
@@ -131,11 +143,11 @@ class HostedNetwork:
         if changed:
             # The gap between two transactions of a flood is no quiet.
             self.due.quiet_from = time.monotonic() + transaction.backlog * _BACKLOG_SECONDS
-        self.due.events.extend(
-            f"{event.source} {event.id}"
-            for _, event, outcome, _ in transaction.handled
-            if event.subject == self.name and outcome == "applied" and event.type not in ROUTINE
-        )
+        for _, event, outcome, _ in transaction.handled:
+            if event.subject == self.name and outcome == "applied":
+                self.due.urgent |= not _is_small(event)
+                if event.type not in ROUTINE:
+                    self.due.events.append(f"{event.source} {event.id}")
 
     def _proposed(self, proposal: dict[str, Any]) -> None:
         metrics = self._metrics

@@ -5,6 +5,7 @@ which checks it against the state as it is by then and decides whether it is wor
 """
 
 import asyncio
+import math
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -28,6 +29,9 @@ _TRIES = 3
 _LONGEST_BURST = 10
 """In multiples of the quiet that ends one."""
 _TURNS_FOR_A_FIRST_PLAN = 5
+_URGENT_TURN = 2
+_TURN = 15
+"""A search runs so many times as long as it took to take the last changes in, before the next."""
 _INPUT_SHARE = 5
 """Checking a plan holds up the input, which in a flood then gets so many times as long."""
 _WATCH_SECONDS = 0.1
@@ -56,6 +60,7 @@ class Solving:
         self._job: Job | None = None
         self._best: Recommendation | None = None
         """The running solve's best plan, until it is offered."""
+        self._first_report = math.inf
         self._seconds_left = 0.0
         self._failures = 0
         self._input_first_until = 0.0
@@ -122,7 +127,10 @@ class Solving:
     async def _run(
         self, worker: WorkerProcess, job: Job, settings: SolveSettings
     ) -> tuple[Recommendation, bool]:
-        """Offer the best plan so far at intervals. Make way for newer events or other networks."""
+        """Offer the best plan so far at intervals. Stop to take changes in, or for another network.
+
+        The next solve goes on from where this one stops, so stopping costs only the taking in.
+        """
         interval = self._settings.first_plan_seconds
         grace = self._settings.worker_grace
         deadline = settings.time_limit + grace
@@ -132,24 +140,37 @@ class Solving:
         started = time.monotonic()
         next_offer = started + interval
         interrupted = False
-        has_plan = False
+        self._first_report = math.inf
         try:
             while not (await asyncio.wait([solve], timeout=_WATCH_SECONDS))[0]:
-                wanted = self._network.due or self._pool.longest_wait > interval / 2
-                has_plan |= self._best is not None
-                turn = interval if has_plan else _TURNS_FOR_A_FIRST_PLAN * interval
-                if wanted and not interrupted and time.monotonic() > started + turn:
+                if not interrupted and time.monotonic() > started + self._turn(started):
                     worker.ask_to_stop(grace)
                     interrupted = True
                     next_offer = time.monotonic() + interval / 2
                 if self._best and time.monotonic() > next_offer:
                     await self._offer(self._best)
-                    next_offer = time.monotonic() + interval
+                    # An offer takes processor time from the search, and much on a big network.
+                    next_offer = max(time.monotonic() + interval, self._input_first_until)
             return solve.result(), interrupted
         finally:
             solve.cancel()
 
+    def _turn(self, started: float) -> float:
+        """The seconds that the running solve may have, as things stand."""
+        interval = self._settings.first_plan_seconds
+        due = self._network.due
+        queued = self._pool.longest_wait > interval / 2
+        taking_in = self._first_report - started
+        if not (due or queued):
+            return math.inf
+        if math.isinf(taking_in):
+            return _TURNS_FOR_A_FIRST_PLAN * interval
+        if due and due.urgent:
+            return min(_URGENT_TURN * taking_in, interval)
+        return interval if queued else max(_TURN * taking_in, interval)
+
     def _keep(self, better: Recommendation) -> None:
+        self._first_report = min(self._first_report, time.monotonic())
         self._best = better
 
     async def _offer(self, recommendation: Recommendation) -> None:
@@ -203,7 +224,12 @@ class Solving:
         plan = result.plan
         burst = self._network.in_hand
         self._metrics.solves.labels("interrupted" if interrupted else "solved").inc()
-        self._metrics.record_solve(plan, result.statistics)
+        try:
+            self._metrics.record_solve(plan, result.statistics)
+        except Exception as error:  # No metric may cost a plan.
+            logs.defect(
+                "solve not measured", network=self._network.name, reason=logs.describe(error)
+            )
         logs.info(
             "solved",
             network=self._network.name,

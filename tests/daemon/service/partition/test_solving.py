@@ -50,6 +50,30 @@ async def test_a_storm_cannot_starve_the_output():
         assert outputs(local, "plan.proposed")
 
 
+async def test_a_booking_waits_for_the_search_and_a_grounding_is_taken_at_once():
+    feed = Feed("slow")
+    async with run_locally(settings(**LONG | {"first_plan_seconds": 500})) as local:
+        await local.send(feed.loaded(), feed.grounding())
+        await until(lambda: metric(local, "flights", network="slow"))
+        await until(lambda: local.service.status("slow").solving)
+        for _ in range(10):
+            await local.send(feed.booking(), feed.delay())
+            await asyncio.sleep(0.1)
+        assert metric(local, "solves_total", outcome="interrupted") == 0
+        await local.send(feed.grounding(1, "second"))
+        await until(lambda: metric(local, "solves_total", outcome="interrupted"))
+
+
+async def test_a_figure_that_no_metric_takes_costs_no_plan():
+    feed = Feed("miscount")
+    async with run_locally(settings()) as local:
+        await local.send(feed.loaded(), feed.grounding())
+        assert (await local.output("plan.proposed"))["data"]["plan"]["solve"][
+            "method"
+        ] == "stand-in"
+        assert metric(local, "solves_total", outcome="failed") == 0
+
+
 async def test_a_first_plan_goes_out_early_and_an_equal_one_does_not_replace_it():
     feed = Feed("slow")
     async with run_locally(settings(**LONG | {"time_limit": 3})) as local:
