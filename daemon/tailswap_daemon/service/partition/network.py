@@ -144,7 +144,7 @@ class HostedNetwork:
             # The gap between two transactions of a flood is no quiet.
             self.due.quiet_from = time.monotonic() + transaction.backlog * _BACKLOG_SECONDS
         for _, event, outcome, _ in transaction.handled:
-            if event.subject == self.name and outcome == "applied":
+            if isinstance(event, Event) and event.subject == self.name and outcome == "applied":
                 self.due.urgent |= not _is_small(event)
                 if event.type not in ROUTINE:
                     self.due.events.append(f"{event.source} {event.id}")
