@@ -1,6 +1,5 @@
 """The ways in to solving. Compiled code is imported late, so that reading a file stays quick."""
 
-import math
 import time
 from collections.abc import Callable
 from functools import cache
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, cast
 from tailswap_solver._errors import InputError, quote
 from tailswap_solver._plan import Plan, SolveInfo
 from tailswap_solver._problem import Problem
+from tailswap_solver._repair import repair
 from tailswap_solver._result import Progress, Result, WarmStart
 
 if TYPE_CHECKING:
@@ -95,20 +95,12 @@ def do_nothing(problem: Problem) -> Plan | None:
     Cargo that loses its connection or its room is offloaded. None if this would cancel a flight
     that is locked to fly.
     """
-    from tailswap_solver._crg.heuristics.intentions import intention_in_force
-    from tailswap_solver._crg.heuristics.repair import repair
-    from tailswap_solver._crg.model.decoding import Decoder
-    from tailswap_solver._crg.model.encoding import Encoding
-    from tailswap_solver._crg.reporting import Reporter
-
     began = time.perf_counter()
-    encoding = Encoding(problem)
-    recovery = repair(encoding.network, intention_in_force(encoding))
-    if math.isinf(recovery.cost):
+    found = repair(problem, reroute=False)
+    if found is None:
         return None
-    return Reporter(Decoder(encoding), began, None).plan(
-        recovery, 0.0, SolveInfo(method="do-nothing")
-    )
+    info = SolveInfo(method="do-nothing", seconds=round(time.perf_counter() - began, 4))
+    return found.plan.model_copy(update={"solve": info})
 
 
 @cache

@@ -23,6 +23,7 @@ from tailswap_solver._generator import KINDS, SIZES
 from tailswap_solver._plan import bound_fields
 from tailswap_solver._problem import MAX_FLIGHTS, MAX_ORDERS, MAX_RECORDS
 from tailswap_solver._references import KEYS, MAX_HORIZON, REFERENCES, names_in
+from tailswap_solver._repair import Repair, reloaded, repair
 from tailswap_solver._schemas import UntitledSchema
 from tailswap_solver._solve import METHODS, compile_kernels
 from tailswap_solver._validation import validate
@@ -48,6 +49,7 @@ __all__ = [
     "Flag",
     "Name",
     "Record",
+    "Repair",
     "Time",
     "UntitledSchema",
     "bound_fields",
@@ -59,6 +61,8 @@ __all__ = [
     "parse_instant",
     "quote",
     "read_json",
+    "reloaded",
+    "repair",
     "to_text",
     "validate",
     "write_files",

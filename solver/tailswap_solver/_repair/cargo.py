@@ -1,0 +1,124 @@
+"""Loads the cargo that a plan carried, then the bookings that it lacks, then what is still left."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from tailswap_solver._plan import Itinerary, PlannedOrder
+from tailswap_solver._problem import Order
+from tailswap_solver._repair.holds import Holds, Route
+from tailswap_solver._repair.routing import cheapest_route
+
+
+@dataclass(slots=True)
+class _Planned:
+    """A row of the older plan, less what has been given out. An order's lots share one."""
+
+    row: PlannedOrder
+    routes: dict[Route, int]
+    offloaded: int
+
+
+@dataclass(slots=True)
+class _Consignment:
+    order: Order
+    planned: _Planned | None
+    waiting: int
+    routes: dict[Route, int] = field(default_factory=dict)
+
+    def board(self, holds: Holds, route: Route, most: int) -> int:
+        ulds = min(most, self.waiting)
+        ulds = ulds and min(ulds, holds.room(self.order, route))
+        if not ulds or (self.order.keep_together and ulds < self.order.ulds):
+            return 0
+        holds.take(self.order, route, ulds)
+        self.routes[route] = self.routes.get(route, 0) + ulds
+        self.waiting -= ulds
+        return ulds
+
+
+def load(
+    holds: Holds, orders: Sequence[Order], rows: Iterable[PlannedOrder], *, reroute: bool
+) -> tuple[tuple[PlannedOrder, ...], dict[str, int]]:
+    """A row for each order, and the ULDs left over besides those that `rows` offload."""
+    planned = {row.id: _Planned(row, _still_ahead(holds, row), row.cancelled_ulds) for row in rows}
+    everything = [
+        _Consignment(order, planned.get(order.id) or planned.get(order.part_of or ""), order.ulds)
+        for order in orders
+    ]
+    # Cargo that is already aboard keeps its place first, then the dearest to cancel.
+    queue = sorted(everything, key=lambda c: (not c.order.aboard, -holds.cancel_price(c.order)))
+    for each in queue:
+        _as_planned(holds, each)
+    for each in queue:
+        _set_aside(holds, each)
+    for each in queue:
+        if each.planned is None:
+            each.board(holds, each.order.flights, each.waiting)
+    if reroute:
+        for each in queue:
+            if each.waiting:
+                _fit(holds, each)
+    left_over = {each.order.id: each.waiting for each in everything if each.waiting}
+    return tuple(map(_row, everything)), left_over
+
+
+def _still_ahead(holds: Holds, row: PlannedOrder) -> dict[Route, int]:
+    """Its itineraries, without the first legs that have left."""
+    routes = dict[Route, int]()
+    for share in row.itineraries:
+        route = share.flights
+        while route and route[0] not in holds.known:
+            route = route[1:]
+        routes[route] = routes.get(route, 0) + share.ulds
+    return routes
+
+
+def _as_planned(holds: Holds, cargo: _Consignment) -> None:
+    if cargo.planned is None:
+        return
+    order = cargo.order
+    shares = cargo.planned.routes
+    routes = list(shares)
+    if len(routes) > 1:
+        # An order that has shrunk gives up its dearest itinerary.
+        routes = [route for route in routes if holds.room(order, route)]
+        routes.sort(key=lambda route: holds.price(order, route))
+    for route in routes:
+        shares[route] -= cargo.board(holds, route, shares[route])
+
+
+def _set_aside(holds: Holds, cargo: _Consignment) -> None:
+    """What the plan offloaded stays offloaded. An order that must stay whole grows in its place."""
+    planned = cargo.planned
+    if planned is None or not cargo.waiting:
+        return
+    ulds = min(planned.offloaded, cargo.waiting)
+    planned.offloaded -= ulds
+    cargo.waiting -= ulds
+    if cargo.order.keep_together:
+        for route in planned.routes:
+            cargo.board(holds, route, cargo.waiting)
+
+
+def _fit(holds: Holds, cargo: _Consignment) -> None:
+    order = cargo.order
+    fewest = order.ulds if order.keep_together else 1
+    booking = order.flights
+    if holds.room(order, booking) and holds.price(order, booking) < holds.cancel_price(order):
+        cargo.board(holds, booking, cargo.waiting)
+    while cargo.waiting >= fewest and (route := cheapest_route(holds, order, fewest)):
+        if not cargo.board(holds, route, cargo.waiting):
+            return
+
+
+def _row(cargo: _Consignment) -> PlannedOrder:
+    order = cargo.order
+    offloaded = order.ulds - sum(cargo.routes.values())
+    # Most rows are as they were, and building them again would take much of the time.
+    old = cargo.planned and cargo.planned.row
+    if old and (old.id, old.cancelled_ulds) == (order.id, offloaded):
+        shares = {share.flights: share.ulds for share in old.itineraries}
+        if shares == cargo.routes and len(shares) == len(old.itineraries):
+            return old
+    itineraries = (Itinerary(flights=legs, ulds=n) for legs, n in sorted(cargo.routes.items()))
+    return PlannedOrder(id=order.id, itineraries=tuple(itineraries), cancelled_ulds=offloaded)

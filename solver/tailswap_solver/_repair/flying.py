@@ -1,0 +1,162 @@
+"""Flies each tail's legs in turn: delays are pushed down, and what cannot fly is dropped."""
+
+import heapq
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from tailswap_solver._plan import Plan, PlannedFerry, PlannedFlight
+from tailswap_solver._problem import FerryRoute, Flight, Problem
+from tailswap_solver._rules.answers import MINUTE, NEVER, Slot
+from tailswap_solver._rules.rulebook import Rulebook
+
+
+class _Intent(NamedTuple):
+    id: str
+    leg: Flight | FerryRoute
+    tail: str
+    time: datetime
+
+
+def fly(problem: Problem, rules: Rulebook, plan: Plan | None) -> Plan:
+    """A plan with no orders. Its flights are in the problem's order."""
+    intents = [*_flights(problem, plan), *_ferries(problem, plan)]
+    planned = {row.id: row for row in plan.flights if not row.cancelled} if plan else {}
+    rows = {}
+    ferries = []
+    for name, leg, tail, time in _Apron(problem, rules).dispatch(intents):
+        arrival = time + leg.block_minutes * MINUTE
+        row = planned.get(name)
+        if isinstance(leg, Flight):
+            if not row or (row.aircraft, row.departure, row.arrival) != (tail, time, arrival):
+                row = PlannedFlight(id=name, aircraft=tail, departure=time, arrival=arrival)
+            rows[name] = row
+        else:
+            ferry = PlannedFerry(
+                id=name,
+                origin=leg.origin,
+                destination=leg.destination,
+                aircraft=tail,
+                departure=time,
+                arrival=arrival,
+            )
+            ferries.append(ferry)
+    flights = (
+        rows.get(each.id) or PlannedFlight(id=each.id, cancelled=True) for each in problem.flights
+    )
+    places = {ferry.id: place for place, ferry in enumerate(plan.ferries if plan else ())}
+    ferries.sort(key=lambda ferry: places[ferry.id])
+    return Plan(flights=tuple(flights), ferries=tuple(ferries))
+
+
+def _flights(problem: Problem, plan: Plan | None) -> Iterator[_Intent]:
+    """A lock comes first, then the plan, then the plan in force."""
+    tails = {aircraft.id for aircraft in problem.aircraft}
+    rows = dict[str, PlannedFlight | PlannedFerry]()
+    if plan:
+        # A ferry that has been accepted since is now a flight of the same name.
+        rows |= {ferry.id: ferry for ferry in plan.ferries}
+        rows |= {row.id: row for row in plan.flights}
+    for flight in problem.flights:
+        tail = flight.aircraft
+        in_force = flight.in_force.departure if flight.in_force else flight.departure
+        time = in_force
+        if row := rows.get(flight.id):
+            time = None if isinstance(row, PlannedFlight) and row.cancelled else row.departure
+            if time and row.aircraft and row.aircraft in tails:
+                tail = row.aircraft
+        if lock := flight.lock:
+            if lock.cancelled is False:
+                time = time or in_force or flight.departure
+            time = time and (lock.departure or time)
+            tail = lock.aircraft or tail
+        if time:
+            yield _Intent(flight.id, flight, tail, time)
+
+
+def _ferries(problem: Problem, plan: Plan | None) -> Iterator[_Intent]:
+    if not (plan and plan.ferries):
+        return
+    routes = {(route.origin, route.destination): route for route in problem.ferry_options()}
+    tails = {aircraft.id for aircraft in problem.aircraft}
+    taken = {leg.id for leg in (*problem.flights, *problem.partner_legs)}
+    for ferry in plan.ferries:
+        ends = ferry.origin, ferry.destination
+        if ferry.id not in taken and ferry.aircraft in tails and ends in routes:
+            taken.add(ferry.id)
+            yield _Intent(ferry.id, routes.pop(ends), ferry.aircraft, ferry.departure)
+
+
+class _Apron:
+    """Where each tail stands, and the slots used so far."""
+
+    def __init__(self, problem: Problem, rules: Rulebook) -> None:
+        self._problem = problem
+        self._rules = rules
+        self._last_ferry = problem.last_departure
+        self._airport = {aircraft.id: aircraft.airport for aircraft in problem.aircraft}
+        self._landed = {aircraft.id: aircraft.arrives_at for aircraft in problem.aircraft}
+        self._used = Counter[Slot]()
+
+    def dispatch(self, intents: list[_Intent]) -> Iterator[_Intent]:
+        """Those that fly, at their times. Tails take turns, so a slot goes to the first ready."""
+        now = self._problem.now
+
+        def sequence(intent: _Intent) -> tuple[datetime, datetime]:
+            return intent.time, intent.leg.departure if isinstance(intent.leg, Flight) else now
+
+        rotations = defaultdict[str, deque[_Intent]](deque)
+        for intent in sorted(intents, key=sequence):
+            rotations[intent.tail].append(intent)
+        queue = sorted(
+            (rotations[aircraft.id][0].time, number, aircraft.id)
+            for number, aircraft in enumerate(self._problem.aircraft)
+            if aircraft.id in rotations
+        )
+        while queue:
+            _, number, tail = heapq.heappop(queue)
+            rotation = rotations[tail]
+            intent = rotation.popleft()
+            if leaves := self._send(intent):
+                yield intent._replace(time=leaves)
+            if rotation:
+                heapq.heappush(queue, (max(rotation[0].time, leaves or intent.time), number, tail))
+
+    def _send(self, intent: _Intent) -> datetime | None:
+        """Sends the tail off at its time or after, or failing that sooner."""
+        _, leg, tail, wanted = intent
+        rules = self._rules
+        if leg.origin != self._airport[tail] or any(rules.unsuited(leg, tail)):
+            return None
+        ready = max(rules.aircraft(tail).available_at, self._problem.now)
+        if landed := self._landed[tail]:
+            ready = max(ready, landed + rules.turn(tail, leg))
+        leaves = self._first_free(intent, max(ready, wanted)) or self._first_free(intent, ready)
+        if leaves:
+            lands = leaves + leg.block_minutes * MINUTE
+            self._airport[tail] = leg.destination
+            self._landed[tail] = lands
+            for slot in rules.slots(leg.origin, leaves, leg.destination, lands):
+                self._used[slot] += 1
+        return leaves
+
+    def _first_free(self, intent: _Intent, time: datetime) -> datetime | None:
+        leg = intent.leg
+        rules = self._rules
+        block = leg.block_minutes * MINUTE
+        last = NEVER if isinstance(leg, Flight) else self._last_ferry
+        for start, end in rules.windows(leg, time, last):
+            time = max(time, start)
+            while time < end:
+                free = time
+                for grounding in rules.groundings(intent.tail):
+                    if time < grounding.end and grounding.start < time + block:
+                        free = max(free, grounding.end)
+                for slot in rules.slots(leg.origin, time, leg.destination, time + block):
+                    if self._used[slot] >= slot.allowed:
+                        free = max(free, slot.end - block * slot.lands)
+                if free == time:
+                    return time
+                time = free
+        return None

@@ -1,0 +1,125 @@
+import pytest
+from hypothesis import given, settings
+
+from tailswap_solver import NoPlanError, check, do_nothing, solve
+from tailswap_solver.internal import repair
+from tests.support.problems import (
+    aircraft,
+    as_scheduled,
+    at,
+    flight,
+    leg,
+    order,
+    problem,
+    tiny_problems,
+)
+
+TAILS = [aircraft(name, "HUB") for name in ("T1", "T2", "T3")]
+THREE = [flight(f"F{n}", "HUB", "AAA", 60 * n, f"T{n}") for n in (1, 2, 3)]
+SPLIT = {"O1": [(["F1"], 15), (["F2"], 5)]}
+
+
+def booking(name, ulds, flights=("F1",), **more):
+    return order(name, "HUB", "AAA", ulds, flights, **more)
+
+
+def split_plan():
+    return as_scheduled(problem(TAILS, THREE, [booking("O1", 20)]), route=SPLIT)
+
+
+def routes(plan):
+    return {row.id: {s.flights: s.ulds for s in row.itineraries} for row in plan.orders}
+
+
+def decisions(plan):
+    return plan.flights, plan.ferries, routes(plan), plan.cost
+
+
+@settings(max_examples=200)
+@given(tiny_problems())
+def test_doing_nothing_is_the_solvers_first_plan(case):
+    # Where swaps are free, even a solve with no time chooses the tails again.
+    flights = tuple(each.model_copy(update={"swap_cost": 40.0}) for each in case.flights)
+    case = case.model_copy(update={"flights": flights})
+    plan = do_nothing(case)
+    if plan is None:
+        with pytest.raises(NoPlanError):
+            solve(case, time_limit=0, threads=0)
+    else:
+        assert decisions(plan) == decisions(solve(case, time_limit=0, threads=0).plan)
+
+
+@settings(max_examples=100)
+@given(tiny_problems(), tiny_problems())
+def test_a_plan_that_works_is_kept_and_any_other_is_made_to_work(case, other):
+    try:
+        plan = solve(case, threads=0).plan
+    except NoPlanError:
+        return
+    kept = repair(case, plan)
+    assert (decisions(kept.plan), kept.left_over) == (decisions(plan), {})
+    if found := repair(other, plan):
+        assert check(other, found.plan).ok
+        assert found.plan.total_cost <= repair(other, plan, reroute=False).plan.total_cost
+    else:
+        assert any(each.lock and each.lock.cancelled is False for each in other.flights)
+
+
+def test_every_itinerary_of_a_split_order_survives_a_delay():
+    late = {"id": "D", "type": "flight_delayed", "flight": "F1", "earliest_departure": at(70)}
+    case = problem(TAILS, THREE, [booking("O1", 20)], disruptions=[late])
+    found = repair(case, split_plan(), reroute=False)
+    assert routes(found.plan) == {"O1": {("F1",): 15, ("F2",): 5}}
+    assert found.plan.total_cost == 20 + 5
+
+
+def test_a_new_booking_displaces_nothing_and_what_does_not_fit_is_named():
+    case = problem(TAILS, THREE, [booking("NEW", 30, ["F2"], cancel_cost=900), booking("O1", 20)])
+    found = repair(case, split_plan())
+    assert routes(found.plan) == {
+        "O1": {("F1",): 15, ("F2",): 5},
+        "NEW": {("F2",): 10, ("F3",): 15},
+    }
+    assert found.left_over == {"NEW": 5}
+
+
+def test_cargo_is_left_where_that_is_cheaper_than_a_new_route():
+    case = problem(TAILS, THREE, [booking("O1", 20), booking("NEW", 2, cancel_cost=0.5)])
+    assert repair(case, split_plan()).left_over == {"NEW": 2}
+
+
+def test_displaced_cargo_connects_through_a_hub():
+    tails = [aircraft("T1", "AAA"), aircraft("T2", "AAA"), aircraft("T3", "HUB")]
+    flights = [
+        flight("F1", "AAA", "BBB", 60),
+        flight("F2", "AAA", "HUB", 60, "T2"),
+        flight("F3", "HUB", "BBB", 180, "T3"),
+    ]
+    gone = {"id": "D", "type": "flight_cancelled", "flight": "F1"}
+    case = problem(tails, flights, [order("O1", "AAA", "BBB", 4, ["F1"])], disruptions=[gone])
+    assert routes(repair(case, as_scheduled(case)).plan) == {"O1": {("F2", "F3"): 4}}
+
+
+def test_lots_share_out_the_itineraries_of_their_order():
+    lots = [booking(name, 10, ["F3"], part_of="O1") for name in ("A", "B")]
+    found = repair(problem(TAILS, THREE, lots), split_plan())
+    assert routes(found.plan) == {"A": {("F1",): 10}, "B": {("F1",): 5, ("F2",): 5}}
+
+
+def test_a_lot_goes_on_from_where_its_first_leg_took_it():
+    before = problem(
+        [*TAILS, aircraft("T4", "BBB")],
+        [flight("F0", "BBB", "HUB", 0, "T4"), *THREE],
+        [order("O1", "BBB", "AAA", 3, ["F0", "F2"])],
+    )
+    plan = as_scheduled(before, route={"O1": [(["F0", "F3"], 3)]})
+    case = problem(TAILS, THREE, [booking("O1#1", 3, ["F2"], part_of="O1")])
+    assert routes(repair(case, plan).plan) == {"O1#1": {("F3",): 3}}
+
+
+def test_a_ferry_whose_time_has_passed_leaves_now_and_delays_its_flight():
+    route = {"origin": "HUB", "destination": "AAA", "block_minutes": 60, "cost": 100}
+    case = problem(TAILS, [flight("F1", "AAA", "BBB", 80)], ferry_routes=[route])
+    plan = as_scheduled(case, ferries=[leg("X", "HUB", "AAA", -10, aircraft="T1")])
+    mended = repair(case, plan).plan
+    assert (mended.ferries[0].departure, mended.total_cost) == (case.now, 100 + 20)
