@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from tailswap_daemon.advice.actions import SWAP_NOTICE
+from tailswap_daemon.planning.locks import Relaxed, relax
 from tailswap_daemon.planning.notice import with_notice
 from tailswap_daemon.planning.options import Option, find_options
 from tailswap_daemon.planning.recommendation import Adviser, Recommendation
@@ -27,8 +28,17 @@ class Planner:
         on_better: Callable[[Recommendation], None] | None = None,
         on_progress: Callable[[Progress], None] | None = None,
         should_stop: Stop | None = None,
+        relax_locks: bool = False,
     ) -> Recommendation:
-        """The best plan found in the time. `on_better` gets each cheaper one on the way."""
+        """The best plan found in the time. `on_better` gets each cheaper one on the way.
+
+        With `relax_locks`, locks that cannot be met are left out, and each plan names them.
+        """
+        relaxed = Relaxed(problem, (), start_plan, 0.0)
+        if relax_locks:
+            relaxed = relax(problem, self.settings, start_plan, should_stop)
+        problem = relaxed.problem
+        seconds_left = max(self.settings.time_limit - relaxed.seconds, 0.0)
         adviser = Adviser(problem, self.swap_notice)
 
         def report(progress: Progress) -> None:
@@ -36,21 +46,22 @@ class Planner:
                 on_progress(progress)
             if on_better and progress.plan:
                 found = adviser.recommend(with_notice(problem, progress.plan))
-                on_better(replace(found, final=False))
+                on_better(replace(found, final=False, unmet_locks=relaxed.unmet))
 
         # A solve that fails may leave the warm start half updated, so it is not kept meanwhile.
         warm_start = self._warm_start
         self._warm_start = None
         result = solve(
             problem,
-            self.settings,
-            start_plan,
+            replace(self.settings, time_limit=seconds_left),
+            relaxed.start_plan,
             warm_start=warm_start,
             on_progress=report if on_better or on_progress else None,
             should_stop=should_stop,
         )
         self._warm_start = result.warm_start
-        return adviser.recommend(with_notice(problem, result.plan), result.statistics)
+        found = adviser.recommend(with_notice(problem, result.plan), result.statistics)
+        return replace(found, unmet_locks=relaxed.unmet)
 
     def options(
         self, problem: Problem, *, start_plan: Plan | None = None, should_stop: Stop | None = None

@@ -10,6 +10,7 @@ from tailswap_daemon.advice import Advice, explain, plan_in_force
 from tailswap_daemon.advice.actions import SWAP_NOTICE
 from tailswap_solver import (
     CheckFailedError,
+    Lock,
     Plan,
     Problem,
     SolveInfo,
@@ -21,6 +22,15 @@ from tailswap_solver.internal import Digest, bound_fields
 
 
 @dataclass(frozen=True)
+class UnmetLock:
+    flight: str
+    lock: Lock
+    reason: str
+    proven: bool = True
+    """If not, the time ran out before a plan that meets it was found."""
+
+
+@dataclass(frozen=True)
 class Recommendation:
     plan: Plan
     advice: Advice
@@ -29,6 +39,8 @@ class Recommendation:
     """False while the solve is still looking for a better plan."""
     fallback: bool = False
     """It is the do-nothing plan, not the solver's."""
+    unmet_locks: tuple[UnmetLock, ...] = ()
+    """The plan, its bound and its advice are for the problem without these."""
 
     def to_data(self) -> dict[str, Any]:
         """In the shape of a proposal."""

@@ -1,0 +1,110 @@
+"""Which of a plan's flight actions belong together.
+
+Any choice of groups can be put in force, and breaks no rule of flying that is not broken already.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+from tailswap_daemon.advice.timetable import Leg, Timetables
+from tailswap_solver import Plan, Problem
+from tailswap_solver.internal.rules import Slot
+
+Group = tuple[str, ...]
+"""The ids of flights and ferries."""
+
+
+def action_groups(problem: Problem, plan: Plan) -> tuple[Group, ...]:
+    """Each flight or ferry with an action, once, soonest first. `plan` has passed the checker."""
+    tables = Timetables(problem, plan)
+    old = tables.old.legs
+    new = tables.new.legs
+    legs = sorted([*old.values(), *new.values()], key=lambda leg: (leg.departure, leg.id))
+    groups = {leg.id: {leg.id} for leg in legs if old.get(leg.id) != new.get(leg.id)}
+
+    def join(names: list[str]) -> None:
+        joined = set[str]().union(*(groups[name] for name in names))
+        groups.update(dict.fromkeys(joined, joined))
+
+    changed = set(groups)
+    for tail in tables.aircraft:
+        for names in _stretches(tables, tail, changed):
+            join(names)
+    for names in (*_sharing_slots(tables, changed), *_held_connections(tables)):
+        join(names)
+    ordered = defaultdict(list)
+    for name, group in groups.items():
+        ordered[min(group)].append(name)
+    return tuple(map(tuple, ordered.values()))
+
+
+def _stretches(tables: Timetables, tail: str, changed: set[str]) -> Iterator[list[str]]:
+    """The tail's changed legs, cut wherever it could go on by either plan after flying either."""
+    aircraft = tables.aircraft[tail]
+    rotations = [list(each.rotations[tail]) for each in (tables.old, tables.new)]
+    places = [aircraft.airport] * 2
+    landed = aircraft.arrives_at
+    stretch = list[str]()
+
+    def can_follow(leg: Leg) -> bool:
+        turned = landed is None or landed + tables.turn(leg) <= leg.departure
+        return turned and aircraft.available_at <= leg.departure
+
+    while any(rotations):
+        heads = {side: rotation[0] for side, rotation in enumerate(rotations) if rotation}
+        sides = [side for side, leg in heads.items() if leg.id in changed]
+        either_way = places[0] == places[1] and all(map(can_follow, heads.values()))
+        if stretch and (either_way or not sides):
+            yield stretch
+            stretch = []
+        if sides:
+            side = min(sides, key=lambda side: heads[side].departure)
+            leg = rotations[side].pop(0)
+            stretch.append(leg.id)
+            places[side] = leg.destination
+            landed = max(leg.arrival, landed or leg.arrival)
+        else:
+            # Both plans fly this leg alike, so nothing before it bears on what comes after.
+            for rotation in rotations:
+                leg = rotation.pop(0)
+            places = [leg.destination] * 2
+            landed = leg.arrival
+    if stretch:
+        yield stretch
+
+
+def _sharing_slots(tables: Timetables, changed: set[str]) -> Iterator[list[str]]:
+    """Legs that move into a limited period, with those that make room for them."""
+    in_force = Counter[Slot]()
+    moves = defaultdict[Slot, Counter[str]](Counter)
+    for timetable, sign in ((tables.old, -1), (tables.new, 1)):
+        for leg in timetable.legs.values():
+            if leg.aircraft:
+                ends = leg.origin, leg.departure, leg.destination, leg.arrival
+                for slot in tables.rules.slots(*ends):
+                    in_force[slot] += sign < 0
+                    if leg.id in changed:
+                        moves[slot][leg.id] += sign
+    for slot, net in moves.items():
+        entering = (+net).total()
+        if entering and in_force[slot] + entering > slot.allowed:
+            yield [name for name, move in net.items() if move]
+
+
+def _held_connections(tables: Timetables) -> Iterator[list[str]]:
+    """A flight that waits for booked cargo, with the late flight that brings it."""
+    old = tables.old.legs
+    new = tables.new.legs
+    for row in tables.plan.orders:
+        booking = tables.orders[row.id].flights
+        if any(share.flights == booking and share.ulds for share in row.itineraries):
+            for inbound, outbound in pairwise(booking):
+                late = tables.delayed(inbound) and tables.delayed(outbound)
+                aboard = tables.new.next.get(inbound) == new[outbound]
+                if (
+                    late
+                    and not aboard
+                    and tables.transferred(new[inbound]) > old[outbound].departure
+                ):
+                    yield [inbound, outbound]
