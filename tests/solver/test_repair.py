@@ -1,7 +1,9 @@
+from itertools import permutations
+
 import pytest
 from hypothesis import given, settings
 
-from tailswap_solver import NoPlanError, check, do_nothing, solve
+from tailswap_solver import Itinerary, NoPlanError, PlannedOrder, check, do_nothing, solve
 from tailswap_solver.internal import repair
 from tests.support.problems import (
     aircraft,
@@ -123,3 +125,33 @@ def test_a_ferry_whose_time_has_passed_leaves_now_and_delays_its_flight():
     plan = as_scheduled(case, ferries=[leg("X", "HUB", "AAA", -10, aircraft="T1")])
     mended = repair(case, plan).plan
     assert (mended.ferries[0].departure, mended.total_cost) == (case.now, 100 + 20)
+
+
+def test_an_order_that_must_stay_whole_grows_on_its_planned_route():
+    before = problem(TAILS, THREE, [booking("O1", 4, keep_together=True)])
+    plan = as_scheduled(before, route={"O1": [(["F2"], 4)]})
+    case = problem(TAILS, THREE, [booking("O1", 6, keep_together=True)])
+    assert routes(repair(case, plan).plan) == {"O1": {("F2",): 6}}
+
+
+@settings(max_examples=150)
+@given(tiny_problems())
+def test_an_unbooked_uld_gets_the_cheapest_route_that_the_checker_allows(case):
+    for each in case.orders:
+        one = each.model_copy(update={"ulds": 1, "flights": ()})
+        alone = case.model_copy(update={"orders": (one,)})
+        if (idle := do_nothing(alone)) is None:
+            return
+        flown = {row.id for row in idle.flights if not row.cancelled}
+        legs = [*(leg for leg in case.flights if leg.id in flown), *case.partner_legs]
+        costs = [idle.total_cost]
+        for route in (route for size in (1, 2, 3, 4) for route in permutations(legs, size)):
+            starts = [one.origin, *(leg.destination for leg in route)]
+            if starts == [*(leg.origin for leg in route), one.destination]:
+                share = Itinerary(flights=[leg.id for leg in route], ulds=1)
+                rows = (PlannedOrder(id=one.id, itineraries=[share]),)
+                verdict = check(alone, idle.model_copy(update={"orders": rows, "cost": None}))
+                costs += [verdict.cost.total] * verdict.ok
+        assert repair(alone, idle.model_copy(update={"orders": ()})).plan.total_cost == (
+            pytest.approx(min(costs))
+        )

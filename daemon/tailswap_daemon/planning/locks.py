@@ -8,6 +8,7 @@ import time
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from tailswap_daemon.advice.in_force import departure_in_force
 from tailswap_daemon.events import iso
 from tailswap_daemon.planning.recommendation import UnmetLock
 from tailswap_daemon.planning.solving import SolveSettings, Stop
@@ -74,7 +75,8 @@ class _Search:
 
     def sift(self, flights: list[Flight]) -> None:
         doubtful = {}
-        for flight in flights:
+        # A lock on a flight that is cancelled already gives way first.
+        for flight in sorted(flights, key=lambda each: departure_in_force(each) is None):
             lock = flight.lock
             assert lock
             free = flight.model_copy(update={"lock": None})
@@ -159,7 +161,9 @@ class _Search:
         now = self._problem.now
         if lock.departure and lock.departure < now:
             return f"{iso(lock.departure)} has passed"
-        departure = lock.departure or max(now, flight.departure)
+        # At a time that is otherwise open, only the tail can be in the way.
+        opens = (start for start, _ in self._rules.windows(flight, now, NEVER))
+        departure = lock.departure or next(opens, max(now, flight.departure))
         if obstacles := self._rules.obstacles(flight, lock.aircraft, departure):
             return obstacles[0].words(iso)
         return f"{lock.aircraft} cannot fly it in time" if lock.aircraft else "no tail can fly it"

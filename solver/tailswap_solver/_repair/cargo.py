@@ -49,8 +49,13 @@ def load(
     queue = sorted(everything, key=lambda c: (not c.order.aboard, -holds.cancel_price(c.order)))
     for each in queue:
         _as_planned(holds, each)
+    for each in reversed(queue):
+        _set_aside(each)
     for each in queue:
-        _set_aside(holds, each)
+        if each.planned and each.waiting and each.order.keep_together:
+            # It has grown, and could not be split to fit its old share.
+            for route in each.planned.routes:
+                each.board(holds, route, each.waiting)
     for each in queue:
         if each.planned is None:
             each.board(holds, each.order.flights, each.waiting)
@@ -87,17 +92,12 @@ def _as_planned(holds: Holds, cargo: _Consignment) -> None:
         shares[route] -= cargo.board(holds, route, shares[route])
 
 
-def _set_aside(holds: Holds, cargo: _Consignment) -> None:
-    """What the plan offloaded stays offloaded. An order that must stay whole grows in its place."""
-    planned = cargo.planned
-    if planned is None or not cargo.waiting:
-        return
-    ulds = min(planned.offloaded, cargo.waiting)
-    planned.offloaded -= ulds
-    cargo.waiting -= ulds
-    if cargo.order.keep_together:
-        for route in planned.routes:
-            cargo.board(holds, route, cargo.waiting)
+def _set_aside(cargo: _Consignment) -> None:
+    """What the plan offloaded stays offloaded."""
+    if cargo.planned and cargo.waiting:
+        ulds = min(cargo.planned.offloaded, cargo.waiting)
+        cargo.planned.offloaded -= ulds
+        cargo.waiting -= ulds
 
 
 def _fit(holds: Holds, cargo: _Consignment) -> None:

@@ -30,10 +30,10 @@ class Hold:
     onward: "Hold | None" = None
     """What its aircraft flies next, so that cargo may stay aboard."""
 
-    def room(self, order: Order) -> int:
+    def room(self, order: Order, each: Load) -> int:
         if self.bars and any(bar.stops(order) for bar in self.bars):
             return 0
-        return _room_for(self.capacity, uld_load(order), self.load)
+        return _room_for(self.capacity, each, self.load)
 
 
 class Holds:
@@ -116,12 +116,13 @@ class Holds:
     def room(self, order: Order, route: Route) -> int:
         """For how many of the order's ULDs. 0 if the route does not work."""
         room = order.ulds
+        each = uld_load(order)
         last = None
         for name in route:
             hold = self._holds.get(name)
             if hold is None or not self.connects(order, last, hold):
                 return 0
-            room = min(room, hold.room(order))
+            room = min(room, hold.room(order, each))
             last = hold
         if last is None or last.leg.destination != order.destination:
             return 0

@@ -11,6 +11,7 @@ from math import inf
 from tailswap_solver._problem import Order
 from tailswap_solver._repair.holds import Hold, Holds, Route
 from tailswap_solver._rules.answers import NEVER
+from tailswap_solver._rules.rulebook import uld_load
 
 
 def cheapest_route(holds: Holds, order: Order, ulds: int) -> Route | None:
@@ -70,6 +71,7 @@ class _Search:
         self._holds = holds
         self._order = order
         self._ulds = ulds
+        self._each = uld_load(order)
         self._offered = defaultdict[tuple[str, bool], list[tuple[float, int]]](list)
         self._anywhere = _LastLegs()
         self._from = defaultdict[str, _LastLegs](_LastLegs)
@@ -83,7 +85,7 @@ class _Search:
     def takes(self, hold: Hold) -> bool:
         in_time = hold.arrival <= (self._order.deadline or NEVER)
         usable = in_time and hold.leg.id not in self._holds.avoid
-        return usable and hold.room(self._order) >= self._ulds
+        return usable and hold.room(self._order, self._each) >= self._ulds
 
     def least_after(self, hold: Hold) -> float:
         """A lower bound on the rest of a route."""

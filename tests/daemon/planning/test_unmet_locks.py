@@ -30,6 +30,13 @@ def test_only_the_lock_to_a_grounded_tail_is_named(to_fly):
     assert {each.unmet_locks for each in seen} == {found.unmet_locks}
 
 
+def test_the_reason_is_the_grounding_and_not_a_closure_that_ends():
+    closed = {"id": "fog", "type": "airport_closed", "airport": "HUB", **span(0, 90)}
+    flights = [flight("F1", "HUB", "AAA", 60, lock={"aircraft": "T1"})]
+    found, _ = recommend(problem(TAILS, flights, disruptions=[closed, GROUNDED]))
+    assert [each.reason for each in found.unmet_locks] == [f"T1 is grounded until {at(900)}"]
+
+
 def test_a_lock_to_a_time_that_has_passed_is_named():
     case = problem(TAILS, [flight("F1", "HUB", "AAA", -20, lock={"departure": at(-5)})])
     found, _ = recommend(case)
