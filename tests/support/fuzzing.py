@@ -12,7 +12,7 @@ import orjson
 
 from tailswap_daemon.app.replay import planner_for
 from tailswap_daemon.events import Rejection, parse_event
-from tailswap_daemon.events.inputs import INPUTS
+from tailswap_daemon.events.inputs import INPUTS, LOADS
 from tailswap_daemon.live import LiveSchedule, Policy
 from tailswap_daemon.planning import SolveSettings
 from tailswap_solver import NoPlanError, check, parse_plan, parse_problem, to_data
@@ -40,7 +40,12 @@ _TABLES = {
     "partner_leg": "partner_legs",
     "disruption": "disruptions",
 }
-_RARE = {"schedule.loaded": 0.1, "aircraft.removed": 0.2, "flight.removed": 0.4}
+_RARE = {
+    "schedule.replaced": 0.1,
+    "schedule.added": 0.2,
+    "aircraft.removed": 0.2,
+    "flight.removed": 0.4,
+}
 _OFTEN = {"plan.accepted": 6, "flight.departed": 3, "flight.arrived": 2, "disruption.reported": 3}
 
 
@@ -74,7 +79,7 @@ def _data(rng, type, donor, minute):
         key = ("id",) if "id" in row else ("origin", "destination")
         return row if verb in ("upserted", "reported") else {field: row[field] for field in key}
     return {
-        "schedule.loaded": donor,
+        **dict.fromkeys(LOADS, donor),
         "schedule.extended": some(flights=donor["flights"], orders=donor["orders"]),
         "settings.changed": some(costs=some(**donor["costs"]), rules=some(**donor["rules"])),
         "flight.departed": {

@@ -36,7 +36,7 @@ class Narrator:
         time = event["time"]
         self._seen[type] += 1
         match type:
-            case "schedule.loaded":
+            case "schedule.loaded" | "schedule.added" | "schedule.replaced":
                 counts = (len(data[table]) for table in ("flights", "aircraft", "orders"))
                 self._at(time, "Schedule: {} flights, {} aircraft, {} orders".format(*counts))
             case "disruption.reported":

@@ -157,8 +157,13 @@ class LockSet(LockReleased):
         return self
 
 
+LOADS = ("schedule.loaded", "schedule.added", "schedule.replaced")
+"""The inputs that hold a whole problem. Any of them can be a network's first."""
+
 INPUTS = {
-    "schedule.loaded": Kind(Problem, "Replaces the network's state with a whole problem"),
+    "schedule.loaded": Kind(Problem, "The published schedule. Reports, locks and decisions stay"),
+    "schedule.added": Kind(Problem, "Another day. It takes nothing out, and moves no aircraft"),
+    "schedule.replaced": Kind(Problem, "Starts over: it replaces the network's whole state"),
     "schedule.extended": Kind(Extension, "Merges in more flights, orders or other records"),
     "settings.changed": Kind(SettingsChange, "Changes some costs or rules"),
     "disruption.reported": Kind(Disruption, "Reports a disruption, or revises it"),

@@ -60,6 +60,7 @@ class Raised(Record):
         "flight_lapsed",
         "cargo_undelivered",
         "dropped",
+        "schedule_merged",
         "id_reused",
         "superseded",
         "defect",

@@ -3,7 +3,18 @@
 from tailswap_daemon.live.jobs import Job, Planners
 from tailswap_daemon.live.policy import Policy
 from tailswap_daemon.live.rebuilding import rebuild
+from tailswap_daemon.live.receipts import seen_key, waiting_in
 from tailswap_daemon.live.schedule import Applied, LiveSchedule
 from tailswap_daemon.live.view import View
 
-__all__ = ["Applied", "Job", "LiveSchedule", "Planners", "Policy", "View", "rebuild"]
+__all__ = [
+    "Applied",
+    "Job",
+    "LiveSchedule",
+    "Planners",
+    "Policy",
+    "View",
+    "rebuild",
+    "seen_key",
+    "waiting_in",
+]

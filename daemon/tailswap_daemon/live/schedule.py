@@ -9,6 +9,7 @@ from tailswap_daemon.events import BOARD, Event, Output, Rejection, round_up
 from tailswap_daemon.live.handlers import repeats
 from tailswap_daemon.live.handlers.dispatch import handle
 from tailswap_daemon.live.handlers.inbox import Inbox, Outcome
+from tailswap_daemon.live.handlers.loading import leaves_the_clock
 from tailswap_daemon.live.jobs import Job
 from tailswap_daemon.live.operations import groundings
 from tailswap_daemon.live.operations.clock import (
@@ -113,7 +114,8 @@ class LiveSchedule:
         too_early = too_far_ahead(state, event, clock)
         if clock is None and starts_afresh(state, event):
             state.head.clock = event.time
-        self._move_to(clock or (state.clock if too_early else event.time))
+        stands_still = clock is None and (too_early or leaves_the_clock(state, event))
+        self._move_to(clock or (state.clock if stands_still else event.time))
         inbox.expire(at_the_limit=False)
         state.head.inputs += 1
         if too_early:

@@ -10,6 +10,11 @@ from aiokafka.partitioner import murmur2
 Topic = Literal["events", "plans", "rejected", "state"]
 Headers = Sequence[tuple[str, bytes | None]]
 
+CURSOR = b"cursor"
+"""The key, on each partition of the state topic, of its place in the input."""
+SEPARATOR = "\t"
+"""In the other keys it divides a network from its record. No name holds a control character."""
+
 
 @dataclass(frozen=True)
 class Inbound:

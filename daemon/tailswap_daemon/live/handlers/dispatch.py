@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from tailswap_daemon.events import BOARD, MINUTE, Event
+from tailswap_daemon.events import BOARD, LOADS, MINUTE, Event
 from tailswap_daemon.events.parsing import parse_data
 from tailswap_daemon.intake.messages import UnknownFlightError, translate
 from tailswap_daemon.live.handlers import decisions, loading, locks
@@ -22,7 +22,7 @@ ANY_FLIGHT = "flights", ""
 
 def handle(state: State, event: Event, stamp: Stamp) -> None:
     """Raises `InputError`, perhaps after changing the state: the caller undoes that."""
-    if not state.head.loaded and event.type not in ("schedule.loaded", "clock.ticked"):
+    if not state.head.loaded and event.type not in (*LOADS, "clock.ticked"):
         raise UnknownError(*SCHEDULE, f"no schedule has been loaded for {state.network}")
     version = state.version
     passed_over = _run(state, event, stamp)
@@ -51,11 +51,6 @@ def _dated_ahead(state: State, event: Event, passed_over: list[PassedOver]) -> S
     limit = event.time + state.policy.ahead_minutes * MINUTE
     rivals = (each.rival for each in passed_over if each.rival and each.rival.time <= limit)
     return max(rivals, default=None)
-
-
-def _load(state: State, event: Event, stamp: Stamp) -> None:
-    groundings.note_those_over(state, event.data.disruptions, event.data.now)
-    loading.load(state, event, stamp)
 
 
 def _extend(state: State, event: Event, stamp: Stamp) -> None:
@@ -94,7 +89,9 @@ def _read_message(state: State, event: Event, stamp: Stamp) -> None:
 
 
 _HANDLERS: dict[str, Handler] = {
-    "schedule.loaded": _load,
+    "schedule.loaded": loading.load,
+    "schedule.added": loading.load,
+    "schedule.replaced": loading.start_over,
     "schedule.extended": _extend,
     "settings.changed": loading.change_settings,
     "disruption.reported": _upserting("disruptions"),

@@ -6,7 +6,7 @@ from typing import Literal
 
 from tailswap_daemon.events import MINUTE, Event, Rejection, parse_event
 from tailswap_daemon.live.handlers.dispatch import ANY_FLIGHT, SCHEDULE, handle
-from tailswap_daemon.live.handlers.loading import TABLES
+from tailswap_daemon.live.handlers.merging import TABLES
 from tailswap_daemon.live.handlers.repeats import identity, reuse_key
 from tailswap_daemon.live.store import Stamp, State, UnknownError, note, when
 from tailswap_daemon.live.store.history import alert

@@ -1,25 +1,26 @@
 """Whole schedules, extensions to them, and their settings."""
 
 from collections import Counter
-from contextlib import suppress
-from datetime import datetime
-from operator import attrgetter
-from typing import Any
 
 from tailswap_daemon.advice.in_force import departure_in_force
-from tailswap_daemon.events import MINUTE, Event
-from tailswap_daemon.events.inputs import Extension, Located
-from tailswap_daemon.live.operations import consignments, movements, records
-from tailswap_daemon.live.operations.clock import catch_up
+from tailswap_daemon.events import Event
+from tailswap_daemon.live.handlers.merging import (
+    TABLES,
+    at_booked_price,
+    has_nothing_to_keep,
+    is_another_day,
+    list_first,
+    merge,
+    published_swap_cost,
+    upsert_unless_finished,
+)
+from tailswap_daemon.live.operations import groundings, records
 from tailswap_daemon.live.operations.retirement import this_hour
 from tailswap_daemon.live.proposals.publishing import void_all
 from tailswap_daemon.live.store import Stamp, State, when
-from tailswap_daemon.live.store.rows import Assignment, Locking, Movement, Version
-from tailswap_solver import Flight, InputError, Problem
+from tailswap_daemon.live.store.rows import Assignment, Locking, Version
+from tailswap_solver import Flight, InputError, Order, Problem
 from tailswap_solver.internal import quote
-
-TABLES = tuple(name for name in Extension.model_fields if name != "assumptions")
-"""Each comes after those that it can name."""
 
 _PROGRESS = (
     "gone",
@@ -31,21 +32,42 @@ _PROGRESS = (
     "stands",
     "lots",
     "raised",
+    "releases",
+    "listings",
 )
 
 
+def leaves_the_clock(state: State, event: Event) -> bool:
+    """Tomorrow's schedule is dated tomorrow, but it does not say that today is over."""
+    if not state.head.loaded:
+        return False
+    if event.type == "schedule.loaded":
+        return is_another_day(state, event.data)
+    return event.type == "schedule.added"
+
+
 def load(state: State, event: Event, stamp: Stamp) -> None:
-    problem: Problem = event.data
     earlier = state.head.loaded
-    if earlier and earlier > stamp:
+    if earlier is None:
+        start_over(state, event, stamp)
+        return
+    only_add = event.type == "schedule.added"
+    if earlier > stamp and not only_add:
         raise InputError(
             f"time: the schedule in use is dated {when(earlier.time)} {earlier.time.year}, which "
-            "is later. Date this one no earlier, or load it as another network"
+            "is later. Date this one no earlier, or load it as another network. To start over, "
+            "send it as schedule.replaced (tailswap send --start-over)"
         )
+    if not only_add and has_nothing_to_keep(state, event.data):
+        start_over(state, event, stamp)
+    else:
+        merge(state, event.data, stamp, only_add=only_add)
+
+
+def start_over(state: State, event: Event, stamp: Stamp) -> None:
+    problem: Problem = event.data
     for table in TABLES:
         records.check_room(state, table, len(getattr(problem, table)))
-    # The same schedule sent again is a fresh start. A newer one may have been overtaken in transit.
-    before = _copy_rows(state) if earlier and earlier.time < stamp.time else None
     for name in (*TABLES, *_PROGRESS, "settings"):
         state.store.tables[name].clear()
     void_all(state, "a new schedule has been loaded")
@@ -55,9 +77,9 @@ def load(state: State, event: Event, stamp: Stamp) -> None:
     head.accepted = False
     head.swept = this_hour(state)
     head.revision += 1
+    groundings.note_those_over(state, problem.disruptions, problem.now)
     _fill(state, problem, stamp)
-    if before:
-        _keep_later(state, before, stamp)
+    list_first(state, problem)
     state.heard_news()
 
 
@@ -69,84 +91,19 @@ def _fill(state: State, problem: Problem, stamp: Stamp) -> None:
     for table in TABLES:
         for record in getattr(problem, table):
             if isinstance(record, Flight):
-                record = _published(state, record, stamp)
+                record = _published(state, problem, record, stamp)
+            elif isinstance(record, Order):
+                record = at_booked_price(state, record, problem.now)
             state.table(table).put(records.key_of(table, record), Version(record, stamp))
 
 
-def _published(state: State, flight: Flight, stamp: Stamp) -> Flight:
-    changes: dict[str, Any] = {}
+def _published(state: State, problem: Problem, flight: Flight, stamp: Stamp) -> Flight:
     if flight.lock:
         state.locks.put(flight.id, Locking(flight.lock, stamp))
-        changes["lock"] = None
-    departure = departure_in_force(flight)
     if flight.in_force:
-        state.assignments.put(flight.id, Assignment(flight.aircraft, departure))
-        changes["in_force"] = None
-    # An exported problem already has the price of a late swap, which must not be raised twice.
-    policy = state.policy
-    opened = state.head.opened
-    is_late = departure and opened and departure - opened <= policy.late_swap_minutes * MINUTE
-    if is_late and flight.swap_cost == state.costs.aircraft_swap * policy.late_swap_factor:
-        changes["swap_cost"] = None
-    return flight.model_copy(update=changes) if changes else flight
-
-
-def _copy_rows(state: State) -> dict[str, dict[str, Any]]:
-    return {name: dict(state.store.tables[name].rows) for name in (*TABLES, *_PROGRESS, "settings")}
-
-
-def _keep_later(state: State, before: dict[str, dict[str, Any]], stamp: Stamp) -> None:
-    """Put back the versions dated after the schedule, where it has what they name."""
-
-    def later(table: str) -> list[tuple[str, Any]]:
-        return sorted((key, row) for key, row in before[table].items() if row.stamp > stamp)
-
-    for key, row in later("settings"):
-        state.settings.put(key, row)
-    for table in TABLES:
-        for _, row in later(table):
-            with suppress(InputError):
-                records.upsert(state, table, row.record, row.stamp)
-    for path, gone in sorted(before["gone"].items()):
-        table, _, name = path.partition("/")
-        if name not in state.table(table):
-            state.gone.put(path, gone)
-        elif gone.stamp > stamp and not gone.finished:
-            records.remove(state, table, name, gone.stamp)
-    for name, row in later("locks"):
-        tail = row.lock and row.lock.aircraft
-        if name in state.flights and (not tail or tail in state.aircraft):
-            state.locks.put(name, row)
-    _keep_later_progress(state, before, stamp)
-
-
-def _keep_later_progress(state: State, before: dict[str, dict[str, Any]], stamp: Stamp) -> None:
-    for name, returned in sorted(before["returns"].items()):
-        if returned > stamp and name in state.flights:
-            movements.keep_on_stand(state, state.flights[name].record, returned.time, returned)
-    for move in sorted(before["movements"].values(), key=attrgetter("departure", "flight")):
-        if _is_later_report(state, move, stamp):
-            movements.record(state, move.flight, move)
-    # A scan is read against where the cargo should have been by then.
-    catch_up(state)
-    scans = Counter[tuple[datetime, str, str]]()
-    for name, lots in before["lots"].items():
-        for lot in lots:
-            if lot.scanned and lot.scanned > stamp.time:
-                place = consignments.place_at(lot, lot.scanned) or lot.airport
-                scans[lot.scanned, before["orders"][name].record.part_of or name, place] += lot.ulds
-    for (at, order, airport), ulds in sorted(scans.items()):
-        with suppress(InputError):
-            consignments.apply_scan(state, Located(order=order, ulds=ulds, airport=airport, at=at))
-
-
-def _is_later_report(state: State, move: Movement, stamp: Stamp) -> bool:
-    return (
-        any(each > stamp for each in (move.left, move.estimated, move.landed) if each)
-        and move.flight in state.flights
-        and move.aircraft in state.aircraft
-        and {move.origin, move.airport} <= state.airports.rows.keys()
-    )
+        state.assignments.put(flight.id, Assignment(flight.aircraft, departure_in_force(flight)))
+    price = published_swap_cost(state, flight, problem.now)
+    return flight.model_copy(update={"lock": None, "in_force": None, "swap_cost": price})
 
 
 def extend(state: State, event: Event, stamp: Stamp) -> None:
@@ -157,17 +114,7 @@ def extend(state: State, event: Event, stamp: Stamp) -> None:
         if twice := [name for name, count in counts.items() if count > 1]:
             raise InputError(f"{table}: {quote(twice[0])} is used twice. Give each record its own")
         for record in given:
-            _merge(state, table, record, stamp)
-
-
-def _merge(state: State, table: str, record: object, stamp: Stamp) -> None:
-    """A feed sends today's flights again with tomorrow's. Those that have left stay as they are."""
-    name = records.key_of(table, record)
-    old = state.table(table).get(name)
-    try:
-        records.upsert(state, table, record, stamp)
-    except records.FinishedError:
-        state.table(table).put(name, old)
+            upsert_unless_finished(state, table, record, stamp)
 
 
 def change_settings(state: State, event: Event, stamp: Stamp) -> None:

@@ -15,9 +15,9 @@ from tailswap_solver.internal.rules import Load, uld_load
 LONG_OVERDUE_HOURS = 24
 
 
-def hours_overdue(state: State, order: Order) -> int:
+def hours_overdue(order: Order, now: datetime) -> int:
     """As of the last full hour, so that prices which follow from it hold still."""
-    return (state.now.replace(minute=0) - order.due_at) // timedelta(hours=1)
+    return (now.replace(minute=0) - order.due_at) // timedelta(hours=1)
 
 
 def as_booked(order: Order) -> Lot:

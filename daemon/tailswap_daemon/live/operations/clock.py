@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
-from tailswap_daemon.events import MINUTE, Event, iso, round_up
+from tailswap_daemon.events import LOADS, MINUTE, Event, iso, round_up
 from tailswap_daemon.live.operations import groundings, movements
 from tailswap_daemon.live.store import State
 from tailswap_daemon.live.store.history import alert
@@ -21,7 +21,7 @@ def too_far_ahead(state: State, event: Event, wall_clock: datetime | None) -> st
         clock = wall_clock
         allowed = policy.ahead_minutes * MINUTE
         span = f"{policy.ahead_minutes} minutes"
-    elif state.head.loaded and event.type != "schedule.loaded":
+    elif state.head.loaded and event.type not in LOADS:
         clock = state.clock
         allowed = timedelta(days=policy.leap_days)
         span = f"{policy.leap_days} days"
@@ -36,11 +36,11 @@ def too_far_ahead(state: State, event: Event, wall_clock: datetime | None) -> st
 
 
 def starts_afresh(state: State, event: Event) -> bool:
-    """The events' clock goes back only for a first schedule, or for one that is sent again."""
-    if event.type != "schedule.loaded" or state.head.clock is None:
+    """The events' clock goes back only for a first schedule, or to start over."""
+    if event.type not in LOADS or state.head.clock is None:
         return False
     if state.head.loaded:
-        return event.time == state.head.loaded.time
+        return event.type == "schedule.replaced"
     return state.clock > event.time + state.policy.wait_minutes * MINUTE
 
 

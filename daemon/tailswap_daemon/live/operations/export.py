@@ -71,7 +71,7 @@ def _snapshot(state: State) -> Snapshot:
     tails = _tails(state, pending)
     sources: dict[str, Source] = {}
     orders = [
-        _with_lateness_so_far(state, lot, now)
+        with_lateness_so_far(state, lot, now)
         for order in _records(state.orders)
         for lot in _lots(state, order, tails, sources)
     ]
@@ -124,10 +124,12 @@ def _flights(state: State, pending: list[Flight], tails: set[str]) -> Iterator[F
         in_force = state.in_force(flight)
         departure = in_force.departure
         changes = dict[str, Any]()
-        if all_in_force or flight.id in state.assignments:
+        is_late = departure and departure <= late_until
+        # `in_force` shows a later load that the flight's own price has been raised already.
+        if all_in_force or flight.id in state.assignments or (is_late and flight.swap_cost):
             changes["aircraft"] = in_force.aircraft
             changes["in_force"] = InForce(departure=departure, cancelled=not departure or None)
-        if departure and departure <= late_until:
+        if is_late:
             price = state.costs.aircraft_swap if flight.swap_cost is None else flight.swap_cost
             changes["swap_cost"] = min(price * state.policy.late_swap_factor, MAX_COST)
         if lock := state.lock_on(flight.id):
@@ -166,11 +168,11 @@ def _lots(
         yield order.model_copy(update=changes)
 
 
-def _with_lateness_so_far(state: State, lot: Order, now: datetime) -> Order:
+def with_lateness_so_far(state: State, lot: Order, now: datetime) -> Order:
     """Leaving cargo behind does not undo its lateness. Unpriced, that would strand it for good."""
     if lot.due_at > now or (lot.deadline and lot.deadline <= now):
         return lot
-    hours = cargo.hours_overdue(state, lot)
+    hours = cargo.hours_overdue(lot, now)
     if hours < cargo.LONG_OVERDUE_HOURS:
         return lot
     costs = state.costs

@@ -77,7 +77,7 @@ def _retire_order(state: State, order: Order, hour: datetime) -> None:
         else:
             undelivered[lot.place] += lot.ulds
             # Leaving it behind gets dearer from here on, so a flight may now be worth taking.
-            state.dirty |= cargo.hours_overdue(state, order) == cargo.LONG_OVERDUE_HOURS
+            state.dirty |= cargo.hours_overdue(order, state.now) == cargo.LONG_OVERDUE_HOURS
             kept_until = max(ends[-1], order.due_at, told) + policy.undelivered_hours * _HOUR
         if kept_until >= hour:
             return

@@ -139,6 +139,8 @@ class State:
         self.proposals = Table[Proposal](self.store, "proposals", Proposal)
         self.published = Table[dict[str, Any]](self.store, "published", dict[str, Any])
         """The open proposal's data."""
+        self.listings = Table[dict[str, str]](self.store, "listings", dict[str, str])
+        """What the last snapshot held, and the days that were added to it."""
         self.history = Table[Entry](self.store, "history", Entry)
 
     def _changed(self, key: str) -> None:

@@ -27,22 +27,31 @@ class Publisher:
     async def __aexit__(self, *_: object) -> None:
         await self._disconnect()
 
-    async def publish(self, records: Iterable[tuple[bytes | None, bytes]]) -> int:
-        """Send keys and values in order. Returns how many, once the broker has them all."""
+    async def publish(
+        self,
+        records: Iterable[tuple[bytes | None, bytes]],
+        places: list[tuple[int, int]] | None = None,
+    ) -> int:
+        """Send keys and values in order. Returns how many, once the broker has them all.
+
+        Each one's partition and offset is added to `places`.
+        """
         count = 0
         rest = iter(records)
         async with self._turn:
             while chunk := list(islice(rest, _IN_FLIGHT)):
                 try:
-                    await self._send(chunk)
+                    written = await self._send(chunk)
                 except BaseException:
                     # Else it would go on trying, and deliver long after we reported a failure.
                     await self._disconnect()
                     raise
                 count += len(chunk)
+                if places is not None:
+                    places += ((each.partition, each.offset) for each in written)
         return count
 
-    async def _send(self, records: list[tuple[bytes | None, bytes]]) -> None:
+    async def _send(self, records: list[tuple[bytes | None, bytes]]) -> list[Any]:
         if self._producer is None:
             await create_topics(self._settings, ("events",))
             self._producer = new_producer(self._settings)
@@ -50,7 +59,7 @@ class Publisher:
                 await self._producer.start()
         async with bounded(f"sending to {self._topic}"):
             sent = [await self._producer.send(self._topic, value, key) for key, value in records]
-            await asyncio.gather(*sent)
+            return await asyncio.gather(*sent)
 
     async def _disconnect(self) -> None:
         producer = self._producer

@@ -16,6 +16,9 @@ from tailswap_solver import InputError
 
 _ROLES: tuple[Topic, ...] = get_args(Topic)
 _HOUR_MS = 3_600_000
+_DAY_MS = 24 * _HOUR_MS
+# The plans topic is the record of what was decided. The state topic never expires.
+_KEPT_DAYS: dict[Topic, int] = {"events": 30, "plans": 90, "rejected": 30}
 # The open segment is never compacted, so its size is what a restore reads beyond the live state.
 _COMPACTED = {
     "cleanup.policy": "compact",
@@ -48,21 +51,22 @@ async def create_topics(settings: KafkaSettings, roles: tuple[Topic, ...] = _ROL
     topics = Topics(settings.topic_prefix)
     client = AIOKafkaAdminClient(**settings.kafka_client(), client_id="tailswap")
     async with started(client) as admin, bounded("making the topics"):
-        counts = await _partition_counts(admin)
+        counts = await partition_counts(admin)
         for role in roles:
             if (name := topics.names[role]) not in counts:
                 await _create(admin, name, role, counts.get(topics.events), settings)
             while name not in counts:
                 await asyncio.sleep(0.05)
-                counts = await _partition_counts(admin)
+                counts = await partition_counts(admin)
         if "state" not in roles:
             return TopicLimits(counts[topics.events], MAX_RECORD_BYTES)
         configs = await _configs(admin, topics)
     _check_state(topics, counts, configs.get(topics.state, {}))
+    _tell_short_retention(topics, configs)
     return TopicLimits(counts[topics.events], _smallest_limit(configs))
 
 
-async def _partition_counts(admin: Any) -> dict[str, int]:
+async def partition_counts(admin: Any) -> dict[str, int]:
     # Naming the topics would let a broker make them by itself, with its own defaults.
     described = await admin.describe_topics()
     return {each["topic"]: len(each["partitions"]) for each in described if each["partitions"]}
@@ -75,7 +79,7 @@ async def _create(
     configs = {
         "max.message.bytes": str(MAX_RECORD_BYTES),
         "min.insync.replicas": str(max(1, replicas - 1)),
-        **(_COMPACTED if role == "state" else {}),
+        **(_COMPACTED if role == "state" else _retention(role)),
     }
     topic = NewTopic(name, partitions or settings.partitions, replicas, topic_configs=configs)
     for _, code, *words in (await admin.create_topics([topic])).topic_errors:
@@ -87,6 +91,12 @@ async def _create(
                 f"Kafka will not make the topic {name}: {error(*words)}. "
                 "Have it made as docs/guarantees.md says, or change --replication"
             )
+
+
+def _retention(role: Topic) -> dict[str, str]:
+    """All three are set, or a broker's defaults could cut it short."""
+    milliseconds = str(_KEPT_DAYS[role] * _DAY_MS)
+    return {"cleanup.policy": "delete", "retention.ms": milliseconds, "retention.bytes": "-1"}
 
 
 async def _configs(admin: Any, topics: Topics) -> dict[str, dict[str, str]]:
@@ -109,6 +119,16 @@ def _check_state(topics: Topics, counts: dict[str, int], config: dict[str, str])
         raise InputError(
             f"{topics.state} would delete live state as it ages. Set its cleanup.policy to compact"
         )
+
+
+def _tell_short_retention(topics: Topics, configs: dict[str, dict[str, str]]) -> None:
+    """A topic that exists is its operator's, and is left as it is."""
+    for role, days in _KEPT_DAYS.items():
+        name = topics.names[role]
+        kept = int(configs.get(name, {}).get("retention.ms", -1))
+        if 0 <= kept < days * _DAY_MS:
+            remedy = f"set retention.ms to {days * _DAY_MS}, which is {days} days"
+            logs.warning("topic expires early", topic=name, days=kept / _DAY_MS, remedy=remedy)
 
 
 def _smallest_limit(configs: dict[str, dict[str, str]]) -> int:

@@ -12,18 +12,15 @@ from typing import NamedTuple, Self
 
 import orjson
 
-from tailswap_daemon.events import Event, Output, Rejection
+from tailswap_daemon.events import LOADS, Event, Output, Rejection
 from tailswap_daemon.live import LiveSchedule, Policy
 from tailswap_daemon.service.errors import StateError, UnknownNetworkError
 from tailswap_daemon.service.partition.inbound import read_record
-from tailswap_daemon.service.transport import Inbound, Outbound, partition_of
+from tailswap_daemon.service.transport import CURSOR, SEPARATOR, Inbound, Outbound, partition_of
 from tailswap_solver import InputError
 from tailswap_solver.internal import quote
 
 _VERSION = 1
-_CURSOR = b"cursor"
-# No name holds a control character, so this divides a network's name from its record's key.
-_SEPARATOR = "\t"
 _STEP_SECONDS = 0.5
 _RECORD_OVERHEAD = 4096
 
@@ -72,7 +69,7 @@ class Transaction:
 
 class PartitionState:
     def __init__(self, settings: PartitionSettings, stored: Mapping[bytes, bytes]) -> None:
-        self.offset = self._stored_offset = _read_cursor(stored.get(_CURSOR), settings)
+        self.offset = self._stored_offset = _read_cursor(stored.get(CURSOR), settings)
         self._settings = settings
         self._schedules = {
             name: _restore(name, records, settings.policy)
@@ -124,13 +121,13 @@ class PartitionState:
             schedule = self._schedules[name]
             changes = schedule.take_changes()
             for key, value in changes.items():
-                self._store(f"{name}{_SEPARATOR}{key}".encode(), value)
+                self._store(f"{name}{SEPARATOR}{key}".encode(), value)
             self._pending.networks[name] = _summary(schedule, bool(changes))
             if schedule.empty:
                 del self._schedules[name], self._strays[name]
         if self.offset != self._stored_offset:
             cursor = {"offset": self.offset, "partitions": self._settings.partitions}
-            self._store(_CURSOR, orjson.dumps({"version": _VERSION, **cursor}))
+            self._store(CURSOR, orjson.dumps({"version": _VERSION, **cursor}))
         transaction = self._pending
         self._pending = Transaction()
         self._touched = set()
@@ -167,7 +164,7 @@ class PartitionState:
         if known and known.loaded:
             return ""
         past = f"subject: {quote(name)} is past the limit of {limit}"
-        if event.type == "schedule.loaded":
+        if event.type in LOADS:
             if len(self._schedules) - len(self._strays) >= limit:
                 return f"{past} networks on a partition. Check the name, or raise max_networks"
         elif not known and len(self._strays) >= limit:
@@ -215,8 +212,8 @@ class PartitionState:
 def records_by_network(state: Mapping[bytes, bytes]) -> dict[str, dict[str, bytes]]:
     networks: dict[str, dict[str, bytes]] = defaultdict(dict)
     for key, value in state.items():
-        if key != _CURSOR:
-            name, _, rest = key.decode().partition(_SEPARATOR)
+        if key != CURSOR:
+            name, _, rest = key.decode().partition(SEPARATOR)
             networks[name][rest] = value
     return networks
 

@@ -9,7 +9,7 @@ import pytest
 from tailswap_daemon.events import parse_event
 from tailswap_daemon.live import LiveSchedule
 from tailswap_daemon.live.operations import cargo, movements, retirement
-from tests.support.operations import Centre, closure, delay, event, grounding, kinds, night, only
+from tests.support.operations import Centre, delay, event, grounding, kinds, night, only
 from tests.support.problems import NOW, aircraft, at, flight, leg, order, span
 
 MINUTE = timedelta(minutes=1)
@@ -147,18 +147,12 @@ def test_a_mistyped_year_does_not_run_the_events_clock_away(centre):
     assert len(centre.flights) == 4
 
 
-def test_a_schedule_replaces_the_state(centre):
+def test_starting_over_replaces_the_state(centre):
     centre.report(5, delay("F1", 90))
     centre.send(6, "lock.set", {"flight": "F3", "aircraft": "T2"})
-    assert kinds(centre.send(7, "schedule.loaded", night())) == ["plan.withdrawn"]
+    assert kinds(centre.send(7, "schedule.replaced", night())) == ["plan.withdrawn"]
     assert centre.export == Centre(night(), solving=False).export | {"now": at(7)}
     assert "new schedule" in only(centre.accept(8), "plan.refused")["reason"]
-
-
-def test_the_same_schedule_sent_again_starts_the_day_again(centre):
-    centre.report(500, closure("HUB", 0, 900))
-    centre.send(0, "schedule.loaded", night())
-    assert centre.export == Centre(night(), solving=False).export
 
 
 def test_a_schedule_overtaken_in_transit_loses_no_later_report(centre):
@@ -305,7 +299,11 @@ def test_limits_are_refused_at_once():
         ("flight.upserted", flight("F5", "HUB", "AAA", 500), "at most 4"),
         ("order.upserted", order("O", "HUB", "AAA", 1), "at most 2"),
         ("flight.removed", {"id": "Y"}, "too many events are waiting"),
-        ("schedule.loaded", night(orders=[order(n, "HUB", "AAA", 1) for n in "abc"]), "at most 2"),
+        (
+            "schedule.replaced",
+            night(orders=[order(n, "HUB", "AAA", 1) for n in "abc"]),
+            "at most 2",
+        ),
     ):
         assert reason in only(centre.send(1, type, data), "event.rejected")["reason"]
 

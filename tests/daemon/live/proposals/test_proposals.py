@@ -392,7 +392,7 @@ def solving():
         ((6, "order.upserted", order("O", "HUB", "CCC", 14, ["F3"])), True),
         ((6, "aircraft.removed", {"id": "T3"}), False),
         (
-            (6, "schedule.loaded", night(tails=[aircraft("T1", "AAA"), aircraft("T2", "BBB")])),
+            (6, "schedule.replaced", night(tails=[aircraft("T1", "AAA"), aircraft("T2", "BBB")])),
             False,
         ),
     ],

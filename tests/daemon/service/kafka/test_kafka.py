@@ -6,6 +6,7 @@ import sys
 import orjson
 import pytest
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
 from tailswap_daemon.service.kafka.client import started
 from tailswap_daemon.service.kafka.topics import create_topics
@@ -146,3 +147,14 @@ def test_the_daemon_itself_loads_no_solver_library():
     code = "import sys, tailswap_daemon.cli.serve; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "sklearn", "mip", "matplotlib"}.intersection(modules)
+
+
+@pytest.mark.parametrize(("role", "days"), [("events", 30), ("plans", 90), ("rejected", 30)])
+async def test_each_topic_is_made_with_its_own_retention(kafka, role, days):
+    settings = Settings(kafka=kafka.address, topic_prefix="retention", partitions=1)
+    await create_topics(settings)
+    async with started(AIOKafkaAdminClient(**settings.kafka_client())) as admin:
+        topic = ConfigResource(ConfigResourceType.TOPIC, f"retention.{role}")
+        (reply,) = await admin.describe_configs([topic])
+    config = {entry[0]: entry[1] for entry in reply.resources[0][-1]}
+    assert (config["retention.ms"], config["retention.bytes"]) == (str(days * 86_400_000), "-1")

@@ -1,0 +1,143 @@
+"""Sends events to a daemon, and finds out what became of each."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from hashlib import blake2b
+from typing import Any, NamedTuple
+
+import orjson
+
+from tailswap_daemon.events import LOADS, Event, Rejection
+from tailswap_daemon.live import seen_key, waiting_in
+from tailswap_daemon.service.kafka import Answers, Listener, Publisher, listening
+from tailswap_daemon.service.transport import SEPARATOR
+from tailswap_daemon.settings import KafkaSettings
+
+
+@dataclass
+class Receipt:
+    """Events are numbered from 1, in the order sent."""
+
+    sent: int = 0
+    unanswered: int = 0
+    repeats: int = 0
+    faults: dict[int, str] = field(default_factory=dict)
+    """Why each event that was answered has not been taken."""
+    remarks: list[str] = field(default_factory=list)
+    """What the daemon said of a schedule that it took."""
+
+
+class _Sent(NamedTuple):
+    number: int
+    content: bytes
+    seen: bytes | None
+    """The state record that its first arrival writes."""
+
+
+async def deliver(
+    events: Iterable[Event | Rejection], settings: KafkaSettings, seconds: float
+) -> Receipt:
+    """Waits for as long as a daemon makes progress, and `seconds` more."""
+    ledger = _Ledger()
+    async with Publisher(settings) as publisher:
+        if not seconds:
+            count = await publisher.publish(map(_record, events))
+            return Receipt(sent=count, unanswered=count)
+        async with listening(settings) as listener:
+            await publisher.publish(map(_record, ledger.noting(events)), ledger.places)
+            last = dict(ledger.places)
+            return await ledger.receipt(await listener.wait(last, seconds), listener)
+
+
+def _record(event: Event | Rejection) -> tuple[bytes | None, bytes]:
+    return (event.subject.encode() if event.subject else None), event.raw
+
+
+def _content(document: object) -> bytes:
+    """The same for an event and for its echo in a rejection."""
+    return blake2b(orjson.dumps(document, option=orjson.OPT_SORT_KEYS), digest_size=16).digest()
+
+
+def _content_of(raw: bytes) -> bytes:
+    return _content(Rejection("", raw).to_data()["input"])
+
+
+class _Ledger:
+    def __init__(self) -> None:
+        self.places: list[tuple[int, int]] = []
+        """Each event's partition and offset."""
+        self._sent: list[_Sent] = []
+        self._loaded = set[str]()
+        self._decisions: dict[tuple[str, str | None], list[int]] = {}
+        """By network and proposal. A submitted plan has no id yet."""
+
+    def noting(self, events: Iterable[Event | Rejection]) -> Iterator[Event | Rejection]:
+        for number, event in enumerate(events, 1):
+            seen = None
+            if isinstance(event, Event):
+                seen = f"{event.subject}{SEPARATOR}{seen_key(event)}".encode()
+                if event.type in LOADS:
+                    self._loaded.add(event.subject)
+                elif event.type in ("plan.accepted", "plan.submitted"):
+                    plan = event.data.plan if event.type == "plan.accepted" else None
+                    self._decisions.setdefault((event.subject, plan), []).append(number)
+            self._sent.append(_Sent(number, _content_of(event.raw), seen))
+            yield event
+
+    async def receipt(self, answers: Answers, listener: Listener) -> Receipt:
+        places = zip(self._sent, self.places, strict=True)
+        answered = [sent for sent, (p, offset) in places if offset < answers.reached.get(p, 0)]
+        receipt = Receipt(len(self._sent), len(self._sent) - len(answered))
+        reasons = dict(_waiting(answers)) | self._read_outputs(answers, receipt)
+        repeats = []
+        fresh = set(answers.state)
+        for sent in answered:
+            if sent.content in reasons:
+                receipt.faults[sent.number] = reasons[sent.content]
+            elif sent.seen not in fresh:
+                repeats.append(sent)
+            fresh.discard(sent.seen or b"")
+        if repeats:
+            await _judge_repeats(repeats, listener, receipt)
+        return receipt
+
+    def _read_outputs(self, answers: Answers, receipt: Receipt) -> dict[bytes, str]:
+        reasons = {}
+        for output in answers.outputs:
+            data = output["data"]
+            network = output["subject"]
+            if output["type"] == "tailswap.event.rejected":
+                reasons[_content(data["input"])] = f"was rejected: {data['reason']}"
+            elif output["type"] == "tailswap.plan.refused":
+                plan = None if data["id"].startswith(f"{network}/submitted/") else data["id"]
+                if numbers := self._decisions.get((network, plan)):
+                    receipt.faults[numbers.pop()] = f"was refused: {data['reason']}"
+            elif network in self._loaded and data.get("kind") in ("schedule_merged", "dropped"):
+                receipt.remarks.append(data["text"])
+        return reasons
+
+
+def _waiting(answers: Answers) -> Iterator[tuple[bytes, str]]:
+    for key, value in answers.state.items():
+        if row := waiting_in(key.decode().partition(SEPARATOR)[2], value):
+            reason = f"is waiting, and will be rejected unless what it needs comes: {row.reason}"
+            yield _content_of(row.raw.encode()), reason
+
+
+async def _judge_repeats(repeats: list[_Sent], listener: Listener, receipt: Receipt) -> None:
+    """A repeat is dropped in silence, even if the first was rejected."""
+    contents = {sent.content for sent in repeats}
+
+    def is_of_a_repeat(output: dict[str, Any]) -> bool:
+        # An event that was only too early is not remembered, so it has been taken since.
+        data = output["data"]
+        return _content(data["input"]) in contents and not data["reason"].startswith("time: ")
+
+    earlier = (output["data"] for output in await listener.earlier_rejections(is_of_a_repeat))
+    reasons = {_content(data["input"]): data["reason"] for data in earlier}
+    for sent in repeats:
+        if reason := reasons.get(sent.content):
+            remedy = "needs a new id, since it was rejected when it first came"
+            receipt.faults[sent.number] = f"{remedy}: {reason}"
+        elif sent.number not in receipt.faults:
+            receipt.repeats += 1

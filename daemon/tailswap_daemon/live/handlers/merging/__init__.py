@@ -1,0 +1,18 @@
+"""A whole schedule meets a network that is already live."""
+
+from tailswap_daemon.live.handlers.merging.listings import TABLES, list_first
+from tailswap_daemon.live.handlers.merging.load import upsert_unless_finished
+from tailswap_daemon.live.handlers.merging.merge import merge
+from tailswap_daemon.live.handlers.merging.prices import at_booked_price, published_swap_cost
+from tailswap_daemon.live.handlers.merging.succession import has_nothing_to_keep, is_another_day
+
+__all__ = [
+    "TABLES",
+    "at_booked_price",
+    "has_nothing_to_keep",
+    "is_another_day",
+    "list_first",
+    "merge",
+    "published_swap_cost",
+    "upsert_unless_finished",
+]

@@ -1,0 +1,36 @@
+"""A schedule may report or revise a disruption. Repeating itself undoes no later report."""
+
+from contextlib import suppress
+from typing import Any
+
+from tailswap_daemon.advice.open_ends import open_end
+from tailswap_daemon.live.handlers.merging.load import Load, upsert_unless_finished
+from tailswap_daemon.live.store import UnknownError
+from tailswap_solver import AircraftUnavailable
+
+
+def merge_disruption(load: Load, given: Any) -> None:
+    state = load.state
+    name = given.id
+    end = getattr(given, "end", None)
+    is_repeat = load.repeats("disruptions", name, given)
+    if old := state.disruptions.get(name):
+        # An export shows an overdue grounding with no end in sight.
+        if is_repeat or end == open_end(load.problem.now):
+            return
+        if load.adding and end and end < vars(old.record)["end"]:
+            load.account.add("unchanged", name)
+            return
+    elif _is_derived(load, given) or (is_repeat and end and end <= load.problem.now):
+        return
+    # Its flight may have been removed since the schedule was written.
+    with suppress(UnknownError):
+        upsert_unless_finished(state, "disruptions", given, load.stamp)
+
+
+def _is_derived(load: Load, given: Any) -> bool:
+    """An export shows removed aircraft, and movements that are used up, as disruptions."""
+    if isinstance(given, AircraftUnavailable):
+        return given.aircraft in load.removed_tails and given.id == f"removal of {given.aircraft}"
+    limit, left, _ = given.id.partition("/left")
+    return bool(left) and limit in load.state.disruptions

@@ -1,0 +1,50 @@
+"""One schedule on its way into a live network."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from tailswap_daemon.live.handlers.merging import listings
+from tailswap_daemon.live.handlers.merging.account import Account
+from tailswap_daemon.live.operations import records
+from tailswap_daemon.live.store import Stamp, State
+from tailswap_solver import Problem
+
+
+@dataclass(frozen=True)
+class Load:
+    state: State
+    problem: Problem
+    """Under the network's ids."""
+    stamp: Stamp
+    adding: bool
+    """It is another day, and no new version of the schedule in use."""
+    is_related: bool
+    """It has a flight in common with the network."""
+    said: listings.Listing
+    """What the schedules before it held."""
+    account: Account
+
+    @cached_property
+    def legs(self) -> set[str]:
+        return {leg.id for table in records.LEGS for leg in getattr(self.problem, table)}
+
+    @cached_property
+    def removed_tails(self) -> set[str]:
+        """Those that it has only as an export shows them: grounded for good."""
+        names = {each.id for each in self.problem.disruptions}
+        tails = (tail for tail in self.state.aircraft.rows if f"removal of {tail}" in names)
+        return {tail for tail in tails if self.state.gone_from("aircraft", tail)}
+
+    def repeats(self, table: str, name: str, row: object) -> bool:
+        """The last schedule said just this."""
+        return self.said.get(f"{table}/{name}") == listings.digest(row)
+
+
+def upsert_unless_finished(state: State, table: str, record: object, stamp: Stamp) -> None:
+    """A feed sends today's flights again with tomorrow's. Those that have left stay as they are."""
+    name = records.key_of(table, record)
+    old = state.table(table).get(name)
+    try:
+        records.upsert(state, table, record, stamp)
+    except records.FinishedError:
+        state.table(table).put(name, old)

@@ -1,0 +1,182 @@
+"""Whether a schedule is a new version or another day, and what follows for the records it lacks."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from tailswap_daemon.live.handlers.merging import listings
+from tailswap_daemon.live.handlers.merging.account import Account, listed
+from tailswap_daemon.live.handlers.merging.naming import Naming
+from tailswap_daemon.live.operations import cargo, records
+from tailswap_daemon.live.store import Stamp, State
+from tailswap_solver import Flight, InputError, Problem
+from tailswap_solver.internal import MAX_HORIZON
+
+_REMEDY = (
+    "To keep them and add this, send it as schedule.added (tailswap send --add). To drop them and "
+    "start over, send it as schedule.replaced (--start-over). Or load it as another network"
+)
+_FEW = 2
+
+
+class Succession:
+    """How a problem stands to the schedules that came before it."""
+
+    def __init__(self, state: State, problem: Problem) -> None:
+        self._state = state
+        self._problem = problem
+        naming = Naming(state, problem, adding=False)
+        shared = {naming.known_as("flights", flight) for flight in problem.flights}
+        paths = {f"flights/{name}" for name in shared if name}
+        self.snapshot = listings.last_snapshot(state)
+        self.added = listings.added_days(state)
+        self._revises_snapshot = not paths.isdisjoint(self.snapshot)
+        self._revises_added = not paths.isdisjoint(self.added)
+        self.is_related = bool(paths)
+        """It has a flight in common with the network."""
+        departures = [flight.departure for flight in problem.flights]
+        self._first = min(departures, default=datetime.max.replace(tzinfo=problem.now.tzinfo))
+        self._last = max(departures, default=problem.now)
+        self._to_fly = [
+            state.flights[name].record
+            for name in sorted(state.flights.rows)
+            if state.is_pending(name)
+        ]
+        self._lacking = [flight for flight in self._to_fly if flight.id not in shared]
+
+    @property
+    def is_another_day(self) -> bool:
+        """It starts after flights that are still to be flown, and is no version of theirs."""
+        comes_after = any(flight.departure < self._first for flight in self._lacking)
+        return comes_after and not self._revises_snapshot
+
+    def refuse_a_stranger(self) -> None:
+        """Part of a schedule, or another airline's, must neither empty nor join this one."""
+        state = self._state
+        if _has_other_aircraft(state, self._problem):
+            names = listed(_open_items(state))
+            raise InputError(f"it has none of the network's aircraft, and lacks {names}. {_REMEDY}")
+        if self._lacking and self._last - state.now > MAX_HORIZON:
+            raise _refusal(f"runs to over {MAX_HORIZON.days} days ahead, and lacks", self._lacking)
+        lost = [
+            flight
+            for flight in self._lacking
+            if self._is_withdrawn(flight) or (self._is_listed(flight) and self._spans(flight))
+        ]
+        ahead = sum(flight.departure > self._problem.now for flight in self._to_fly)
+        if len(lost) > (max(_FEW, ahead // 2) if self.is_related else 0):
+            raise _refusal("covers the same hours as the schedule in use, but lacks", lost)
+
+    def withdraw_flights(self, stamp: Stamp, account: Account) -> None:
+        state = self._state
+        kept = set[str]()
+        for flight in self._lacking:
+            if state.flights[flight.id].stamp > stamp:
+                continue
+            is_withdrawn = self._is_withdrawn(flight)
+            if is_withdrawn and not self._is_in_hand(flight):
+                records.remove(state, "flights", flight.id, stamp)
+                account.removed_flights.append(flight.id)
+            elif is_withdrawn or (self._spans(flight) and not flight.ferry):
+                if state.in_force(flight).departure:
+                    account.add("flights", flight.id)
+                kept.add(f"flights/{flight.id}")
+        listings.unlist(state, kept)
+
+    def withdraw_the_rest(self, problem: Problem, stamp: Stamp, account: Account) -> None:
+        """`problem` has the network's ids. Only what the last snapshot had can be missing."""
+        state = self._state
+        for table in listings.TABLES:
+            given = {records.key_of(table, record) for record in getattr(problem, table)}
+            if table == "orders":
+                given.update(order.part_of for order in problem.orders if order.part_of)
+            for name, row in sorted(state.table(table).rows.items()):
+                if name in given or f"{table}/{name}" not in self.snapshot or row.stamp > stamp:
+                    continue
+                if table in ("disruptions", "orders", "aircraft"):
+                    if _is_open(state, table, row.record):
+                        account.add(table, name)
+                elif self._revises_snapshot and self._can_go(table, row.record):
+                    records.remove(state, table, name, stamp)
+                    account.add("removed", name)
+
+    def _can_go(self, table: str, record: Any) -> bool:
+        """It is a part of the published schedule that is still to come, with no decision on it."""
+        now = self._problem.now
+        if table == "partner_legs":
+            is_free = self._state.is_pending(record.id) and not self._has_rerouted_cargo(record.id)
+            return is_free and record.departure > now
+        if table == "maintenance":
+            return bool(record.start > now)
+        return table in ("end_positions", "ferry_routes")
+
+    def _is_listed(self, flight: Flight) -> bool:
+        path = f"flights/{flight.id}"
+        return path in self.snapshot or path in self.added
+
+    def _spans(self, flight: Flight) -> bool:
+        return max(self._first, self._problem.now) <= flight.departure <= self._last
+
+    def _is_withdrawn(self, flight: Flight) -> bool:
+        """A flight whose time had come may be missing because the sender takes it to have left."""
+        path = f"flights/{flight.id}"
+        if flight.departure <= self._problem.now:
+            return False
+        if path in self.added:
+            return self._revises_added and flight.departure <= self._last
+        return self._revises_snapshot and path in self.snapshot
+
+    def _is_in_hand(self, flight: Flight) -> bool:
+        """A lock, a decision or a report hangs on it."""
+        state = self._state
+        in_force = state.in_force(flight)
+        return bool(
+            state.lock_on(flight.id)
+            or (in_force.aircraft, in_force.departure) != (flight.aircraft, flight.departure)
+            or state.disruptions.naming("flights", flight.id)
+            or self._has_rerouted_cargo(flight.id)
+        )
+
+    def _has_rerouted_cargo(self, leg: str) -> bool:
+        state = self._state
+        return not state.lots.naming("flights", leg) <= state.orders.naming("flights", leg)
+
+
+def is_another_day(state: State, problem: Problem) -> bool:
+    return Succession(state, problem).is_another_day
+
+
+def has_nothing_to_keep(state: State, problem: Problem) -> bool:
+    """It is for other aircraft, and the network's own have nothing left to do."""
+    return _has_other_aircraft(state, problem) and not any(_open_items(state))
+
+
+def _has_other_aircraft(state: State, problem: Problem) -> bool:
+    tails = {aircraft.id for aircraft in problem.aircraft}
+    return bool(tails and state.aircraft.rows) and tails.isdisjoint(state.aircraft.rows)
+
+
+def _open_items(state: State) -> Iterator[str]:
+    for table in ("disruptions", "flights", "orders"):
+        for name, row in sorted(state.table(table).rows.items()):
+            if _is_open(state, table, row.record):
+                yield name
+
+
+def _is_open(state: State, table: str, record: Any) -> bool:
+    if table == "flights":
+        move = state.movements.get(record.id)
+        return move.arrival > state.now if move else state.is_pending(record.id)
+    if table == "orders":
+        return any(lot.place != record.destination for lot in cargo.lots_of(state, record))
+    if table == "aircraft":
+        return not state.gone_from(table, record.id)
+    if flight := getattr(record, "flight", None):
+        return state.is_pending(flight)
+    return bool(record.end > state.now or state.is_overdue(record))
+
+
+def _refusal(what: str, flights: list[Flight]) -> InputError:
+    count = f"{len(flights)} flight{'s' * (len(flights) != 1)}"
+    names = listed(flight.id for flight in flights)
+    return InputError(f"it {what} {count} still to be flown: {names}. {_REMEDY}")

@@ -1,0 +1,16 @@
+"""What a network's state records show of the events that it has had."""
+
+from tailswap_daemon.events import Event
+from tailswap_daemon.live.handlers.repeats import identity
+from tailswap_daemon.live.store.rows import Waiting
+from tailswap_daemon.live.store.tables import decode
+
+
+def seen_key(event: Event) -> str:
+    """The record that is written when the event comes for the first time."""
+    return f"seen/{identity(event)}"
+
+
+def waiting_in(key: str, value: bytes | None) -> Waiting | None:
+    """The event that a record keeps waiting, if it is such a record."""
+    return decode(Waiting, value, key) if value and key.startswith("waiting/") else None
