@@ -1,21 +1,25 @@
 """Who may read the board and give commands. The rules are set out in docs/board.md."""
 
 import hmac
-from collections.abc import Iterable
-from ipaddress import IPv4Address, IPv6Address, ip_address
+import math
+import re
+from ipaddress import ip_address
 
-from aiohttp import web
+from aiohttp import HttpVersion10, web
 from aiohttp.typedefs import Handler
+from pydantic import SecretStr
 
+from tailswap_daemon.board.sessions import Session, Sessions
+from tailswap_daemon.settings import Settings
+from tailswap_daemon.settings.kinds import Address
 from tailswap_solver import InputError
 
-MIN_TOKEN_LENGTH = 16
-
-_COOKIE = "tailswap_session"
-_SESSION_SECONDS = 30 * 24 * 3600
-_PROBES = frozenset({"/metrics", "/healthz", "/readyz"})
+_PROBES = frozenset({"/healthz", "/readyz"})
 # The page and its files are the same for everyone, and are needed to sign in.
-_PUBLIC = _PROBES | {"/", "/static", "/session"}
+_PUBLIC = frozenset({"/", "/static", "/session"})
+_ADDED_BY_PROXIES = re.compile(
+    r"via|.*forwarded.*|.*(real|client|connecting)-ip|x-(original|envoy)-.*", re.IGNORECASE
+)
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; "
@@ -30,86 +34,110 @@ def refusal(status: int, message: str) -> web.Response:
     return web.json_response({"error": message}, status=status)
 
 
+def require_closed(settings: Settings, address: Address, flag: str, token: str) -> None:
+    """Refuse to listen beyond loopback with no token, or where one would come in the clear."""
+    if address.is_loopback:
+        return
+    exposed = f"{flag} {address.host} can be reached from other machines"
+    if not (settings.http_token or getattr(settings, token)):
+        raise InputError(
+            f"{exposed}, so it needs a token. Set TAILSWAP_{token.upper()}, or bind to 127.0.0.1"
+        )
+    if not (settings.http_certificate or settings.http_token_in_clear):
+        raise InputError(
+            f"{exposed}, whose tokens would cross the network in the clear. Turn on TLS with "
+            "http_certificate, or set http_token_in_clear if a proxy ends TLS or you trust the "
+            "network"
+        )
+
+
 class Access:
-    """The guard in front of every route of the daemon."""
+    """The guard in front of every route of a server. `token` opens them all."""
 
-    def __init__(self, bind_host: str, token: str | None, allowed_hosts: Iterable[str]) -> None:
-        if not token and not _is_loopback(bind_host):
-            raise InputError(
-                f"--http {bind_host} can be reached from other machines, so the board needs a "
-                "token. Set TAILSWAP_HTTP_TOKEN, or bind to 127.0.0.1"
-            )
-        if token and len(token) < MIN_TOKEN_LENGTH:
-            raise InputError(
-                f"the HTTP token is too short. Use at least {MIN_TOKEN_LENGTH} characters, "
-                "such as the output of `openssl rand -hex 24`"
-            )
-        self._token = _encoded(token or "")
-        # The cookie is derived from the token: it outlives a restart, and dies with the token.
-        self._session = hmac.new(self._token, b"board session", "sha256").hexdigest()
-        self._hosts = frozenset(_host_name(host) for host in allowed_hosts)
+    def __init__(self, settings: Settings, token: SecretStr | None) -> None:
+        self._token = _bytes_of(token)
+        self._metrics_token = _bytes_of(settings.metrics_token)
+        self._sessions = Sessions(self._token, settings.http_session_hours)
+        self._hosts = frozenset(_host_name(host) for host in settings.http_allowed_hosts)
 
-    def install(self, app: web.Application) -> None:
+    def guard(self, app: web.Application) -> None:
         app.middlewares.insert(0, self._guard)
         app.on_response_prepare.append(_add_headers)
+
+    def add_sign_in(self, app: web.Application) -> None:
         app.router.add_post("/session", self._sign_in)
-        app.router.add_delete("/session", _sign_out)
+        app.router.add_delete("/session", self._sign_out)
 
     @web.middleware
     async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         resource = request.match_info.route.resource
         route = resource.canonical if resource else None
-        if not self._knows_host(request, route):
+        if route in _PROBES:
+            return await handler(request)
+        if route == "/metrics" and (self._token or self._metrics_token):
+            if _is(_bearer(request), self._metrics_token) or self._is_signed_in(request):
+                return await handler(request)
+            return _unauthorised("Send the metrics token in the header Authorization: Bearer TOKEN")
+        if not self._token and _is_forwarded(request):
+            return refusal(403, "A request through a proxy needs a token. Set TAILSWAP_HTTP_TOKEN")
+        if not self._knows_host(request):
             return refusal(403, "This host name is not allowed. Add it to the allowed hosts")
         if request.method not in ("GET", "HEAD") and _is_from_another_site(request):
             return refusal(403, "Commands are taken only from the board's own page")
-        if route not in _PUBLIC and not self._is_signed_in(request):
+        if self._token and route not in _PUBLIC and not self._is_signed_in(request):
             return _unauthorised("Sign in, or send the header Authorization: Bearer TOKEN")
         # No other site's page can send this type without asking first, and it is never granted.
         if request.method == "POST" and request.content_type != "application/json":
             return refusal(415, "Send the body as Content-Type: application/json")
         return await handler(request)
 
-    def _knows_host(self, request: web.Request, route: str | None) -> bool:
+    def _knows_host(self, request: web.Request) -> bool:
         """DNS rebinding needs a name of the attacker's; it never brings the token with it."""
-        if self._token and (not self._hosts or route in _PROBES):
+        if self._token and not self._hosts:
             return True
         name = _host_name(request.headers.get("Host", "localhost"))
-        return name == "localhost" or name in self._hosts or _address(name) is not None
+        return name == "localhost" or name in self._hosts or _is_address(name)
 
     def _is_signed_in(self, request: web.Request) -> bool:
-        scheme, _, given = request.headers.get("Authorization", "").partition(" ")
-        has_token = scheme.lower() == "bearer" and self._is_token(given)
-        cookie = _encoded(request.cookies.get(_COOKIE, ""))
-        return not self._token or has_token or hmac.compare_digest(cookie, self._session.encode())
+        return _is(_bearer(request), self._token) or self._session(request) is not None
 
-    def _is_token(self, given: object) -> bool:
-        return isinstance(given, str) and hmac.compare_digest(_encoded(given.strip()), self._token)
+    def _session(self, request: web.Request) -> Session | None:
+        return self._sessions.of_cookie(request.cookies.get(_cookie_name(request), ""))
 
     async def _sign_in(self, request: web.Request) -> web.Response:
         try:
-            given = (await request.json())["token"]
+            body = await request.json()
+            kind = "ticket" if "ticket" in body else "token"
+            given = body[kind]
         except (ValueError, LookupError, TypeError, RecursionError):
             return refusal(400, 'Send {"token": TOKEN}')
-        if self._token and not self._is_token(given):
+        if not self._token:
+            return web.json_response({})
+        if kind == "ticket":
+            if not (session := self._sessions.of_ticket(str(given))):
+                return _unauthorised("The session has ended. Sign in again")
+        elif _is(given, self._token):
+            session = self._sessions.begin()
+        else:
             return _unauthorised("That is not the board's token")
-        response = web.json_response({})
+        response = web.json_response({"ticket": self._sessions.ticket(session)})
         response.set_cookie(
-            _COOKIE,
-            self._session,
-            max_age=_SESSION_SECONDS,
+            _cookie_name(request),
+            self._sessions.cookie(session),
+            max_age=math.ceil(session.seconds_left),
             httponly=True,
             samesite="Strict",
             # The page's origin tells of TLS even when a proxy has ended it.
-            secure=request.headers.get("Origin", "").startswith("https:"),
+            secure=request.secure or request.headers.get("Origin", "").startswith("https:"),
         )
         return response
 
-
-async def _sign_out(_: web.Request) -> web.Response:
-    response = web.json_response({})
-    response.del_cookie(_COOKIE)
-    return response
+    async def _sign_out(self, request: web.Request) -> web.Response:
+        if session := self._session(request):
+            self._sessions.end(session)
+        response = web.json_response({})
+        response.del_cookie(_cookie_name(request))
+        return response
 
 
 async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
@@ -137,17 +165,36 @@ def _host_name(host: str) -> str:
     return name.lower().removesuffix(".")
 
 
-def _address(name: str) -> IPv4Address | IPv6Address | None:
+def _is_forwarded(request: web.Request) -> bool:
+    """nginx adds no header unless it is told to, but then it speaks HTTP/1.0."""
+    named = any(_ADDED_BY_PROXIES.fullmatch(name) for name in request.headers)
+    return named or request.version == HttpVersion10
+
+
+def _cookie_name(request: web.Request) -> str:
+    """A browser shares cookies between a host's ports, where two daemons may be."""
+    port = re.search(r":([0-9]+)$", request.headers.get("Host", ""))
+    return f"tailswap_session_{port[1]}" if port else "tailswap_session"
+
+
+def _is_address(name: str) -> bool:
     try:
-        return ip_address(name)
+        ip_address(name)
     except ValueError:
-        return None
+        return False
+    return True
 
 
-def _is_loopback(host: str) -> bool:
-    address = _address(host.strip("[]"))
-    return address.is_loopback if address else host.lower() == "localhost"
+def _bearer(request: web.Request) -> str | None:
+    scheme, _, given = request.headers.get("Authorization", "").partition(" ")
+    return given if scheme.lower() == "bearer" else None
 
 
-def _encoded(text: str) -> bytes:
-    return text.encode(errors="surrogatepass")
+def _is(given: object, token: bytes) -> bool:
+    if not (token and isinstance(given, str)):
+        return False
+    return hmac.compare_digest(given.strip().encode(errors="surrogatepass"), token)
+
+
+def _bytes_of(token: SecretStr | None) -> bytes:
+    return token.get_secret_value().encode(errors="surrogatepass") if token else b""

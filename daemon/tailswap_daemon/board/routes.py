@@ -11,7 +11,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from tailswap_daemon.board import trials
-from tailswap_daemon.board.access import Access, refusal
+from tailswap_daemon.board.access import Access, refusal, require_closed
 from tailswap_daemon.board.commands import read_command, read_what_if
 from tailswap_daemon.board.live_picture import flown_legs, live_picture
 from tailswap_daemon.board.page import STATIC, board_page
@@ -40,9 +40,11 @@ _STATUSES: dict[type[TailswapError], int] = {
 def mount(app: web.Application, service: Service) -> None:
     """Add the board, and guard every route. Refuses a public address that has no token."""
     settings = service.settings
-    token = settings.http_token.get_secret_value() if settings.http_token else None
-    Access(settings.http.host, token, settings.http_allowed_hosts).install(app)
-    _Routes(service, needs_token=bool(token)).install(app)
+    require_closed(settings, settings.http, "--http", "http_token")
+    access = Access(settings, settings.http_token)
+    access.guard(app)
+    access.add_sign_in(app)
+    _Routes(service, needs_token=bool(settings.http_token)).install(app)
 
 
 class _Routes:

@@ -20,7 +20,7 @@ async def run_bridge(settings: Settings, registry: CollectorRegistry) -> None:
         inlet = Inlet(settings, publisher, links)
         tasks.create_task(inlet.open())
         if settings.mqtt and (settings.mqtt_topics or settings.mqtt_message_topics):
-            tasks.create_task(links.keep("mqtt", partial(from_mqtt, settings, inlet)))
+            tasks.create_task(from_mqtt(settings, inlet, links))
         if settings.message_topic:
             tasks.create_task(links.keep("messages", partial(from_message_topic, settings, inlet)))
         if settings.mqtt_proposals:

@@ -53,7 +53,7 @@ class Mirror:
                     self._changed.set()
 
     async def publish(self, up: Up) -> None:
-        async with Connection(self._settings, session=False) as mqtt:
+        async with Connection(self._settings) as mqtt:
             up()
             # The broker may have restarted with nothing.
             self._unsent |= self._retained.keys()

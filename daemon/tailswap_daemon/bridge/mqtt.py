@@ -2,33 +2,54 @@
 
 import asyncio
 import socket
-from collections.abc import Iterable
+from collections.abc import Awaitable, Iterable, Sequence
+from typing import Any, TypeVar, cast
 
 from aiomqtt import Client, Message, MqttError, ProtocolVersion
+from paho.mqtt.client import topic_matches_sub
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from tailswap_daemon.settings.groups import BridgeSettings
 
+T = TypeVar("T")
+
 _UNACKNOWLEDGED = 100
 _BACKLOG_SECONDS = 300
 _NEVER_EXPIRES = 0xFFFF_FFFF
 _WAITING_BYTES = 64 << 20
 _OVERHEAD_BYTES = 1024
+_NO_TOPIC = "tailswap/no-such-topic"
+_RETAIN_HANDLING = {
+    # A retained message is old news to a session that was there when it was sent.
+    None: SubscribeOptions.RETAIN_SEND_IF_NEW_SUB,
+    True: SubscribeOptions.RETAIN_SEND_ON_SUBSCRIBE,
+    False: SubscribeOptions.RETAIN_DO_NOT_SEND,
+}
 
 
 class Connection(Client):
-    """One connection. With `session`, the broker holds each message until it is acknowledged."""
+    """One connection. In a `session`, the broker holds each message until it is acknowledged.
 
-    def __init__(self, settings: BridgeSettings, *, session: bool) -> None:
+    With `only`, messages that match none of those filters are passed over and left in the session.
+    """
+
+    def __init__(
+        self,
+        settings: BridgeSettings,
+        session: str | None = None,
+        *,
+        window: int = _UNACKNOWLEDGED,
+        only: Sequence[str] | None = None,
+    ) -> None:
         properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
-        properties.ReceiveMaximum = _UNACKNOWLEDGED
+        properties.ReceiveMaximum = window
         properties.SessionExpiryInterval = _NEVER_EXPIRES if session else 0
         super().__init__(
             **settings.mqtt_client(),
             protocol=ProtocolVersion.V5,
-            identifier=settings.mqtt_client_id if session else None,
+            identifier=session,
             clean_start=not session,
             properties=properties,
             keepalive=20,
@@ -36,15 +57,67 @@ class Connection(Client):
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         )
         self._client.manual_ack_set(True)
-        self._queue = self._waiting = _Waiting()
+        self._queue = self._waiting = _Waiting(only)
+        self.resumed = False
+        """Whether the broker already had the session."""
+        self._was_subscribed = False
 
-    async def listen(self, filters: Iterable[str]) -> None:
-        # A retained message is old news to a session that was there when it was sent.
-        options = SubscribeOptions(qos=1, retainHandling=SubscribeOptions.RETAIN_SEND_IF_NEW_SUB)
+    def _on_connect(self, client: Any, userdata: Any, flags: Any, *rest: Any) -> None:
+        self.resumed = flags.session_present
+        super()._on_connect(client, userdata, flags, *rest)
+
+    def _on_unsubscribe(self, client: Any, userdata: Any, mid: int, codes: Any, *rest: Any) -> None:
+        self._was_subscribed = codes[0] == 0
+        super()._on_unsubscribe(client, userdata, mid, codes, *rest)
+
+    async def _wait_for(self, fut: Awaitable[T], timeout: float | None) -> T:  # noqa: ASYNC109
+        """aiomqtt's own waits on after the connection is lost, and can swallow a cancellation."""
+        answer: asyncio.Future[Any] = asyncio.ensure_future(fut)
+        try:
+            await asyncio.wait(
+                [answer, self._disconnected],
+                timeout=timeout or self.timeout,
+                return_when=asyncio.FIRST_COMPLETED,
+            )
+            if not answer.done():
+                self.raise_if_lost()
+                raise MqttError("the broker gave no answer in time")
+            return cast(T, answer.result())
+        finally:
+            if answer is not fut:
+                answer.cancel()
+
+    async def listen(self, filters: Iterable[str], *, retained: bool | None = None) -> None:
+        """By default, retained messages come only with a subscription that is new."""
+        options = SubscribeOptions(qos=1, retainHandling=_RETAIN_HANDLING[retained])
         for topic in filters:
             (granted,) = await self.subscribe(topic, options=options, timeout=_BACKLOG_SECONDS)
             if granted != 1:
                 raise MqttError(f"the broker will not give {topic} at QoS 1: {granted}")
+
+    async def is_subscribed(self, topic: str) -> bool:
+        """MQTT tells this only in its answer to unsubscribing, which is then undone."""
+        await self.unsubscribe(topic, timeout=_BACKLOG_SECONDS)
+        if self._was_subscribed:
+            await self.listen([topic], retained=False)
+        return self._was_subscribed
+
+    async def backlog(self) -> list[Message]:
+        """The next of the messages that the session holds, or none at their end."""
+        if self._waiting.empty():
+            # Any answer comes behind what the broker has to send.
+            await self.unsubscribe(_NO_TOPIC, timeout=_BACKLOG_SECONDS)
+        return await self.receive() if self._waiting.overflowed or self._waiting.qsize() else []
+
+    async def is_lost_within(self, seconds: float) -> bool:
+        await asyncio.wait([self._disconnected], timeout=seconds)
+        return self._disconnected.done() and self._disconnected.exception() is not None
+
+    async def end_session(self) -> None:
+        properties = Properties(PacketTypes.DISCONNECT)  # type: ignore[no-untyped-call]
+        properties.SessionExpiryInterval = 0
+        self._client.disconnect(properties=properties)
+        await self._wait_for(self._disconnected, timeout=None)
 
     async def receive(self) -> list[Message]:
         """The next message and those that wait behind it."""
@@ -65,16 +138,40 @@ class Connection(Client):
             raise MqttError(f"the connection was lost: {self._disconnected.exception()}")
 
 
+async def exists(settings: BridgeSettings, session: str) -> bool:
+    """Connecting is the only way to ask. A client that is using the session has to reconnect."""
+    async with Connection(settings, session, only=()) as mqtt:
+        if not mqtt.resumed:
+            await mqtt.end_session()
+        return mqtt.resumed
+
+
+async def forget(settings: BridgeSettings, session: str) -> None:
+    async with Connection(settings, session) as mqtt:
+        await mqtt.end_session()
+
+
+def matches(message: Message, filters: Iterable[str]) -> bool:
+    # A shared subscription is $share/GROUP/FILTER.
+    plain = (each.split("/", 2)[-1] if each.startswith("$share/") else each for each in filters)
+    return any(topic_matches_sub(each, message.topic.value) for each in plain)
+
+
 class _Waiting(asyncio.Queue[Message]):
     """Bounded, since nothing holds QoS 0 back and Mosquitto 2.0 oversteps the receive maximum.
 
     Once a QoS 1 message has found no room, none may pass it. All are left unacknowledged.
     """
 
-    overflowed = False
-    _bytes = 0
+    def __init__(self, only: Sequence[str] | None) -> None:
+        super().__init__()
+        self.overflowed = False
+        self._only = only
+        self._bytes = 0
 
     def put_nowait(self, message: Message) -> None:
+        if self._only is not None and not matches(message, self._only):
+            return
         if self.overflowed or self._bytes > _WAITING_BYTES:
             if message.qos == 0:
                 raise asyncio.QueueFull  # which aiomqtt logs

@@ -1,29 +1,48 @@
 """Where the bridge reads. A source hears that we have a record only once the input topic has it."""
 
 import asyncio
+from collections.abc import Sequence
 from datetime import UTC, datetime
+from functools import partial
 
 from aiokafka import AIOKafkaConsumer
 from aiokafka.admin import AIOKafkaAdminClient
 from aiomqtt import Message
-from paho.mqtt.client import topic_matches_sub
 
 from tailswap_daemon.bridge.inlet import Inlet, Received
-from tailswap_daemon.bridge.links import Up
-from tailswap_daemon.bridge.mqtt import Connection
+from tailswap_daemon.bridge.links import Links, Up
+from tailswap_daemon.bridge.mqtt import Connection, matches
+from tailswap_daemon.bridge.session import PassOn, Session
 from tailswap_daemon.service.errors import TransportError
 from tailswap_daemon.service.kafka import bounded, started
 from tailswap_daemon.settings import Settings
 
 
-async def from_mqtt(settings: Settings, inlet: Inlet, up: Up) -> None:
+async def from_mqtt(settings: Settings, inlet: Inlet, links: Links) -> None:
+    pass_on = partial(_pass_on, settings, inlet)
+    session = Session(settings, pass_on)
+    await links.keep("mqtt", lambda _: session.open())
+    async with asyncio.TaskGroup() as tasks:
+        tasks.create_task(links.keep("mqtt", partial(_read, settings, session, pass_on)))
+        await links.keep("session", session.finish)
+
+
+async def _read(settings: Settings, session: Session, pass_on: PassOn, up: Up) -> None:
     async def subscribe() -> None:
-        await mqtt.listen([*settings.mqtt_topics, *settings.mqtt_message_topics])
+        await mqtt.listen(session.filters)
+        await mqtt.listen(sorted(session.owed_retained), retained=True)
+        session.owed_retained.clear()
         up()
 
-    async with Connection(settings, session=True) as mqtt:
+    async def receive() -> None:
+        while True:
+            messages = await mqtt.receive()
+            await pass_on(messages)
+            mqtt.acknowledge(messages)
+
+    async with Connection(settings, session.name) as mqtt:
         # Side by side, because the answer to a subscription comes behind the session's backlog.
-        tasks = [asyncio.create_task(w) for w in (subscribe(), _pass_on(mqtt, settings, inlet))]
+        tasks = [asyncio.create_task(work) for work in (subscribe(), receive())]
         try:
             await asyncio.gather(*tasks)
         finally:
@@ -32,18 +51,15 @@ async def from_mqtt(settings: Settings, inlet: Inlet, up: Up) -> None:
             await asyncio.wait(tasks)
 
 
-async def _pass_on(mqtt: Connection, settings: Settings, inlet: Inlet) -> None:
-    while True:
-        messages = await mqtt.receive()
-        now = datetime.now(UTC)
-        await inlet.put(
-            [
-                Received(message.payload, _is_telex(message, settings), now)
-                for message in messages
-                if _is_input(message, settings)
-            ]
-        )
-        mqtt.acknowledge(messages)
+async def _pass_on(settings: Settings, inlet: Inlet, messages: Sequence[Message]) -> None:
+    now = datetime.now(UTC)
+    await inlet.put(
+        [
+            Received(message.payload, matches(message, settings.mqtt_message_topics), now)
+            for message in messages
+            if _is_input(message, settings)
+        ]
+    )
 
 
 async def from_message_topic(settings: Settings, inlet: Inlet, up: Up) -> None:
@@ -84,16 +100,6 @@ def _is_input(message: Message, settings: Settings) -> bool:
     mirrored = message.topic.value.rpartition("/")[0] == settings.mqtt_proposals
     own = mirrored and b'"tailswap.plan.proposed"' in message.payload
     return bool(message.payload) and not own
-
-
-def _is_telex(message: Message, settings: Settings) -> bool:
-    return any(
-        # A shared subscription is $share/GROUP/FILTER.
-        topic_matches_sub(
-            f.split("/", 2)[-1] if f.startswith("$share/") else f, message.topic.value
-        )
-        for f in settings.mqtt_message_topics
-    )
 
 
 def _time(milliseconds: int | None) -> datetime:

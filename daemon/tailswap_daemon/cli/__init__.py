@@ -1,12 +1,13 @@
 """The `tailswap` command. Each subcommand is a module here with `configure` and `run`."""
 
-import argparse
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 
+from tailswap_daemon.cli.parsing import Parser, suggestion
 from tailswap_solver import InputError, NoPlanError, TailswapError, UnsupportedError
 
 _COMMANDS = {
@@ -30,9 +31,7 @@ _COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Exit 2 means bad input; 1, that the job could not be done."""
     words = list(sys.argv[1:] if argv is None else argv)
-    parser = argparse.ArgumentParser(
-        prog="tailswap", description="Disruption recovery for cargo airlines."
-    )
+    parser = Parser(prog="tailswap", description="Disruption recovery for cargo airlines.")
     parser.add_argument("--version", action="version", version=f"tailswap {version('tailswap')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():
@@ -42,7 +41,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             module = import_module(f"{__name__}.{name}")
             module.configure(command)
             command.set_defaults(run=module.run)
-    arguments = parser.parse_args(words or ["--help"])
+            command.require_known_flags(words)
+    if words and words[0] not in _COMMANDS:
+        parser.require_known_flags(words[:1])
+        if not re.fullmatch(r"-h|--[a-z]+", words[0]):
+            parser.error(f"the first word is not a command. {suggestion(words[0], _COMMANDS)}")
+    arguments = parser.parse_all(words or ["--help"])
     warnings.formatwarning = lambda message, *_, **__: f"tailswap: warning: {message}\n"
     try:
         return int(arguments.run(arguments))

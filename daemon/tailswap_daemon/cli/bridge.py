@@ -3,19 +3,20 @@
 import argparse
 import asyncio
 import signal
-from contextlib import suppress
+from contextlib import AsyncExitStack, suppress
 
-from prometheus_client import CollectorRegistry, ProcessCollector, start_http_server
+from prometheus_client import CollectorRegistry, ProcessCollector
 
+from tailswap_daemon.app.http import serve_bridge_http
 from tailswap_daemon.bridge import run_bridge
 from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.settings import KafkaSettings, Settings, add_settings_options, load_settings
-from tailswap_daemon.settings.groups import BridgeSettings
+from tailswap_daemon.settings.groups import AccessSettings, BridgeSettings
 from tailswap_solver import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_settings_options(parser, BridgeSettings, KafkaSettings)
+    add_settings_options(parser, BridgeSettings, KafkaSettings, AccessSettings)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -25,16 +26,17 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("there is nothing to bridge. Add --mqtt HOST:PORT or --message-topic NAME")
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
-    if settings.bridge_http:
-        start_http_server(settings.bridge_http.port, settings.bridge_http.host, registry)
     with logs.to_standard_error("info"):
         asyncio.run(_until_stopped(settings, registry))
     return 0
 
 
 async def _until_stopped(settings: Settings, registry: CollectorRegistry) -> None:
-    bridge = asyncio.create_task(run_bridge(settings, registry))
-    for stop in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(stop, bridge.cancel)
-    with suppress(asyncio.CancelledError):
-        await bridge
+    async with AsyncExitStack() as stack:
+        if address := settings.bridge_http:
+            await stack.enter_async_context(serve_bridge_http(settings, address, registry))
+        bridge = asyncio.create_task(run_bridge(settings, registry))
+        for stop in (signal.SIGTERM, signal.SIGINT):
+            asyncio.get_running_loop().add_signal_handler(stop, bridge.cancel)
+        with suppress(asyncio.CancelledError):
+            await bridge

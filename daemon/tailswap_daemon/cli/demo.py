@@ -16,7 +16,7 @@ from tailswap_daemon.app.local import Local, run_locally
 from tailswap_daemon.app.narrator import Narrator
 from tailswap_daemon.service.telemetry import logs
 from tailswap_daemon.settings import Settings, add_settings_options, load_settings
-from tailswap_daemon.settings.groups import HttpSettings, SolverSettings
+from tailswap_daemon.settings.groups import AccessSettings, HttpSettings, SolverSettings
 from tailswap_daemon.settings.kinds import Address
 from tailswap_daemon.simulation import Scenario, World, play
 from tailswap_solver import generate_problem
@@ -40,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--manual", action="store_true", help="leave the decisions to you, on the board"
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open the board")
-    add_settings_options(parser, HttpSettings, SolverSettings)
+    add_settings_options(parser, HttpSettings, AccessSettings, SolverSettings)
 
 
 def run(arguments: argparse.Namespace) -> int:

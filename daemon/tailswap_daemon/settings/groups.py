@@ -5,6 +5,7 @@ variable `TAILSWAP_SOME_NAME` and the TOML key `some_name`, and its docstring is
 put in the wrong place.
 """
 
+import ssl
 from itertools import permutations
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -24,6 +25,9 @@ from tailswap_daemon.settings.kinds import (
     ServerAddress,
     Several,
     Text,
+    Token,
+    load_certificate,
+    require_tls,
     tls_context,
 )
 from tailswap_solver import InputError
@@ -58,12 +62,16 @@ class KafkaSettings(Group):
     """User name for SASL."""
     kafka_password: SecretStr | None = None
     """Password for SASL."""
+    kafka_password_in_clear: bool = False
+    """Let PLAIN send it to another host without TLS."""
 
     @model_validator(mode="after")
     def _can_log_in_to_kafka(self) -> Self:
         for because, name in permutations(("kafka_sasl", "kafka_username", "kafka_password"), 2):
             self.need(name, because=because)
         tls_context(self, "kafka")
+        if self.kafka_sasl == "PLAIN":
+            require_tls(self, "kafka", self.kafka)
         return self
 
     def kafka_client(self) -> dict[str, Any]:
@@ -90,10 +98,43 @@ class HttpSettings(Group):
 
     http: ListenAddress = Field(default="127.0.0.1:8080")  # type: ignore[assignment]
     """HOST:PORT for the board, /metrics, /healthz and /readyz. Port 0 takes a free one."""
-    http_token: SecretStr | None = None
-    """Token that opens the board. Needed on any address but loopback."""
+    http_session_hours: Annotated[float, Field(gt=0, le=720)] = 12.0
+    """Hours after which a browser must sign in again."""
+
+
+class AccessSettings(Group):
+    """Access over HTTP"""
+
+    http_token: Token | None = None
+    """Token that opens the board and /metrics. Needed on any address but loopback."""
+    metrics_token: Token | None = None
+    """Token that opens only /metrics, for Prometheus."""
     http_allowed_hosts: Several[Text] = ()
     """Host names that open the board, besides localhost. With a token and no list, any does."""
+    http_certificate: FilePath | None = None
+    """PEM file of the certificate with which to serve HTTPS."""
+    http_key: FilePath | None = None
+    """PEM file of its private key, unless the certificate's file holds it."""
+    http_key_password: SecretStr | None = None
+    """Password of that key, if it is encrypted."""
+    http_token_in_clear: bool = False
+    """Take tokens over plain HTTP beyond loopback, as behind a proxy that ends TLS."""
+
+    @model_validator(mode="after")
+    def _can_serve(self) -> Self:
+        self.need("http_certificate", because="http_key")
+        self.need("http_certificate", because="http_key_password")
+        if self.metrics_token and self.metrics_token == self.http_token:
+            raise InputError("metrics_token: is the same as http_token. Give it one of its own")
+        self.http_tls()
+        return self
+
+    def http_tls(self) -> ssl.SSLContext | None:
+        if not self.http_certificate:
+            return None
+        context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+        load_certificate(context, self, "http")
+        return context
 
 
 class SolverSettings(Group):
@@ -164,8 +205,8 @@ class BridgeSettings(Group):
     """MQTT topics that carry MVT, DIV and ASM messages, separated by commas."""
     mqtt_proposals: MqttTopic | None = None
     """Keep each network's open proposal retained at this MQTT topic plus /NETWORK."""
-    mqtt_client_id: Text = "tailswap-bridge"
-    """Name of the session in which the MQTT broker holds messages while the bridge is away."""
+    mqtt_client_id: Text | None = None
+    """Name of the bridge's MQTT session. By default, made from what it reads and writes."""
     mqtt_tls: bool = False
     """Connect with TLS. A CA or a certificate turns it on too."""
     mqtt_ca: FilePath | None = None
@@ -180,18 +221,22 @@ class BridgeSettings(Group):
     """User name at the MQTT broker."""
     mqtt_password: SecretStr | None = None
     """Password at the MQTT broker."""
+    mqtt_password_in_clear: bool = False
+    """Send it to another host without TLS."""
     message_topic: KafkaName | None = None
     """Kafka topic that carries MVT, DIV and ASM messages."""
     message_network: Text = "main"
     """The network that those messages are about, from Kafka or MQTT."""
     bridge_http: ListenAddress | None = None
-    """HOST:PORT for the /metrics of `tailswap bridge`. Inside `serve` they join the daemon's."""
+    """HOST:PORT for /metrics and /healthz of `tailswap bridge`. In `serve`, --http has them."""
 
     @model_validator(mode="after")
     def _can_log_in_to_mqtt(self) -> Self:
         self.need("mqtt_username", because="mqtt_password")
         self.need("mqtt", because="mqtt_proposals")
         tls_context(self, "mqtt")
+        if self.mqtt and self.mqtt_password:
+            require_tls(self, "mqtt", [self.mqtt])
         return self
 
     def mqtt_client(self) -> dict[str, Any]:
@@ -208,7 +253,13 @@ class BridgeSettings(Group):
 
 
 class Settings(
-    KafkaSettings, HttpSettings, SolverSettings, ScheduleSettings, ServiceSettings, BridgeSettings
+    KafkaSettings,
+    HttpSettings,
+    AccessSettings,
+    SolverSettings,
+    ScheduleSettings,
+    ServiceSettings,
+    BridgeSettings,
 ):
     """All the groups in one."""
 

@@ -2,7 +2,9 @@
 
 import re
 import ssl
+from collections.abc import Iterable
 from dataclasses import dataclass
+from ipaddress import ip_address
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -13,6 +15,7 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
+    SecretStr,
 )
 
 from tailswap_solver import Fault, InputError
@@ -20,6 +23,7 @@ from tailswap_solver.internal import Name
 
 T = TypeVar("T")
 
+_SHORTEST_TOKEN = 16
 _ADDRESS = re.compile(r"(?:\[(?P<ipv6>[0-9a-fA-F:.]+)\]|(?P<host>[\w.-]+)):(?P<port>[0-9]{1,5})")
 
 
@@ -48,14 +52,21 @@ class Address:
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
+    @property
+    def is_loopback(self) -> bool:
+        """By the name alone: what another name resolves to may change."""
+        try:
+            return ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host.lower() == "localhost"
+
 
 def tls_context(settings: Group, broker: str) -> ssl.SSLContext | None:
     """TLS as the settings that start with `broker` ask for it. The server is always verified."""
     settings.need(f"{broker}_certificate", because=f"{broker}_key")
     settings.need(f"{broker}_certificate", because=f"{broker}_key_password")
-    wanted, ca, certificate, key, password = (
-        getattr(settings, f"{broker}_{name}")
-        for name in ("tls", "ca", "certificate", "key", "key_password")
+    wanted, ca, certificate = (
+        getattr(settings, f"{broker}_{name}") for name in ("tls", "ca", "certificate")
     )
     if not (wanted or ca or certificate):
         return None
@@ -64,18 +75,36 @@ def tls_context(settings: Group, broker: str) -> ssl.SSLContext | None:
     except OSError:
         raise _fault(f"{broker}_ca", "cannot be read as certificates. Give a PEM file") from None
     if certificate:
-        try:
-            # With no password at all, OpenSSL would wait for one at the terminal.
-            context.load_cert_chain(
-                certificate, key, password.get_secret_value() if password else ""
-            )
-        except (OSError, ValueError):
-            raise _fault(
-                f"{broker}_certificate",
-                f"cannot be loaded with its key. Check that {broker}_key is its key, that both "
-                f"are readable PEM files, and that {broker}_key_password is right",
-            ) from None
+        load_certificate(context, settings, broker)
     return context
+
+
+def load_certificate(context: ssl.SSLContext, settings: Group, party: str) -> None:
+    """Give `context` our certificate, from the settings that start with `party`."""
+    certificate, key, password = (
+        getattr(settings, f"{party}_{name}") for name in ("certificate", "key", "key_password")
+    )
+    try:
+        # With no password at all, OpenSSL would wait for one at the terminal.
+        context.load_cert_chain(certificate, key, password.get_secret_value() if password else "")
+    except (OSError, ValueError):
+        raise _fault(
+            f"{party}_certificate",
+            f"cannot be loaded with its key. Check that {party}_key is its key, that both "
+            f"are readable PEM files, and that {party}_key_password is right",
+        ) from None
+
+
+def require_tls(settings: Group, broker: str, addresses: Iterable[Address]) -> None:
+    """For a login that sends the password as it is."""
+    name = f"{broker}_password"
+    stays_here = all(address.is_loopback for address in addresses)
+    if not (stays_here or getattr(settings, f"{name}_in_clear") or tls_context(settings, broker)):
+        raise _fault(
+            name,
+            f"would cross the network in the clear. Turn on TLS with {broker}_tls or {broker}_ca, "
+            f"or set {name}_in_clear if you trust the network",
+        )
 
 
 def _fault(name: str, message: str) -> InputError:
@@ -100,6 +129,15 @@ def _with_port(address: Address) -> Address:
     return address
 
 
+def _long_enough(token: SecretStr) -> SecretStr:
+    if len(token.get_secret_value()) < _SHORTEST_TOKEN:
+        raise ValueError(
+            f"is too short. Use at least {_SHORTEST_TOKEN} characters, "
+            "such as the output of `openssl rand -hex 24`"
+        )
+    return token
+
+
 def _split(value: Any) -> Any:
     if isinstance(value, str):
         return [part.strip() for part in value.split(",") if part.strip()]
@@ -118,6 +156,7 @@ def _matching(pattern: str, remedy: str) -> AfterValidator:
 Several = Annotated[tuple[T, ...], BeforeValidator(_split)]
 """A TOML list, or text with commas."""
 Text = Name
+Token = Annotated[SecretStr, AfterValidator(_long_enough)]
 Seconds = Annotated[float, Field(gt=0, le=86_400)]
 ListenAddress = Annotated[Address, PlainValidator(_address), PlainSerializer(str)]
 ServerAddress = Annotated[ListenAddress, AfterValidator(_with_port)]

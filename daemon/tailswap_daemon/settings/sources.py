@@ -4,7 +4,6 @@ No message made here repeats a value, so none can show a secret.
 """
 
 import argparse
-import difflib
 import os
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -18,12 +17,14 @@ from pydantic_core import ErrorDetails
 
 from tailswap_daemon.settings.groups import Settings
 from tailswap_daemon.settings.kinds import Group
+from tailswap_daemon.settings.variables import is_from_kubernetes, nearest
 from tailswap_solver import Fault, InputError
 from tailswap_solver.internal import did_you_mean, quote
 
 GROUPS: tuple[type[Group], ...] = Settings.__bases__
 
 _VARIABLE = "TAILSWAP_"
+_CONFIG = f"{_VARIABLE}CONFIG"
 _FROM_FILE = "_file"
 _MAX_FILE_BYTES = 1 << 20
 
@@ -60,7 +61,7 @@ def load_settings(
 ) -> Settings:
     """The settings for a command, or `InputError` with every fault."""
     wanted = {name for group in arguments.settings_groups for name in group.model_fields}
-    config = arguments.config or environment.get(f"{_VARIABLE}CONFIG")
+    config = arguments.config or environment.get(_CONFIG)
     faults: list[Fault] = []
     chosen: dict[str, _Given] = {}
     for source in (
@@ -119,14 +120,13 @@ def _from_toml(path: Path, faults: list[Fault]) -> Iterator[_Given]:
 
 def _from_environment(environment: Mapping[str, str], faults: list[Fault]) -> Iterator[_Given]:
     for variable, value in environment.items():
-        if not variable.startswith(_VARIABLE) or not value:
+        if not variable.upper().startswith(_VARIABLE) or not value:
             continue
-        key = variable.removeprefix(_VARIABLE).lower()
-        if key in _keys():
+        key = variable[len(_VARIABLE) :].lower()
+        if variable.startswith(_VARIABLE) and key in _keys():
             yield _Given(key, value, variable)
-        # Only a near miss is an error: Kubernetes makes variables from the names of services.
-        elif near := difflib.get_close_matches(key, _keys(), n=1, cutoff=0.87):
-            remedy = f"Did you mean {_VARIABLE}{near[0].upper()}?"
+        elif variable != _CONFIG and not is_from_kubernetes(key, value):
+            remedy = f"Did you mean {_VARIABLE}{nearest(key, [*_keys(), 'config']).upper()}?"
             faults.append(Fault("", variable, f"is not a setting. {remedy}"))
 
 

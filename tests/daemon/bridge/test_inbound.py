@@ -1,8 +1,10 @@
 import asyncio
 import json
 import random
+import urllib.error
 import urllib.request
 
+import pytest
 from aiokafka import AIOKafkaProducer
 
 from benchmarks.bridge_kills import kill_mid_stream
@@ -139,6 +141,19 @@ def test_the_command_shows_its_links_and_ends_well_on_sigterm(tmp_path, kafka, m
             assert b'tailswap_bridge_up{link="mqtt"} 1.0' in reply.read()
         bridge.stop()
         assert bridge.process.returncode == 0
+
+
+def test_a_token_closes_the_commands_metrics(tmp_path, kafka, mosquitto, prefix, monkeypatch):
+    monkeypatch.setenv("TAILSWAP_HTTP_TOKEN", "a-token-of-enough-length")
+    monkeypatch.setenv("TAILSWAP_METRICS_TOKEN", "a-token-only-for-scraping")
+    scraper = {"Authorization": "Bearer a-token-only-for-scraping"}
+    with bridge_command(tmp_path, kafka, mosquitto, prefix) as bridge:
+        url = f"http://{bridge.address}"
+        with pytest.raises(urllib.error.HTTPError, match="401"):
+            urllib.request.urlopen(f"{url}/metrics")
+        for request in (urllib.request.Request(f"{url}/metrics", None, scraper), f"{url}/healthz"):
+            with urllib.request.urlopen(request) as reply:
+                assert reply.status == 200
 
 
 def test_the_command_needs_both_ends(capsys, kafka, mosquitto):

@@ -12,7 +12,7 @@ from tailswap_daemon.settings.groups import KafkaSettings
 from tailswap_daemon.settings.sources import add_settings_options, load_settings
 from tailswap_solver import InputError
 
-SECRET = "s3cret-Xq7"
+SECRET = "s3cret-Xq7-of-enough-length"
 
 
 def load(*words, groups=(), **environment):
@@ -129,10 +129,73 @@ def test_a_bad_file_is_explained_without_its_secrets(toml, text, message):
     assert message in refusal("--config", toml(text))
 
 
-def test_a_misspelt_variable_is_refused_but_those_of_kubernetes_are_not():
-    assert "Did you mean TAILSWAP_KAFKA_PASSWORD?" in refusal(TAILSWAP_KAFKA_PASWORD=SECRET)
-    links = {"TAILSWAP_PORT": "x", "TAILSWAP_SERVICE_HOST": "x", "TAILSWAP_KAFKA_PORT": "x"}
-    assert load(**links) == Settings()
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("TAILSWAP_KAFKA_PASWORD", "KAFKA_PASSWORD"),
+        ("TAILSWAP_PREFIX", "TOPIC_PREFIX"),
+        ("TAILSWAP_TOKEN", "HTTP_TOKEN"),
+        ("TAILSWAP_MQTT_SSL", "MQTT_TLS"),
+        ("TAILSWAP_MQTT_USER", "MQTT_USERNAME"),
+        ("TAILSWAP_KAFKA_BROKERS", "KAFKA"),
+        ("TAILSWAP_CONFIG_FILE", "CONFIG"),
+        ("TAILSWAP_TIMELIMIT", "TIME_LIMIT"),
+        ("tailswap_http_token", "HTTP_TOKEN"),
+    ],
+)
+def test_a_misspelt_variable_is_refused_with_the_nearest_name(written, meant):
+    said = refusal(**{written: SECRET})
+    assert said == f"{written}: is not a setting. Did you mean TAILSWAP_{meant}?"
+
+
+@pytest.mark.parametrize("service", ["TAILSWAP", "TAILSWAP_MQTT", "TAILSWAP_STAGING_2_BRIDGE"])
+def test_the_variables_that_kubernetes_makes_for_a_service_pass(service):
+    links = {
+        "SERVICE_HOST": "10.0.0.9",
+        "SERVICE_PORT": "8080",
+        "SERVICE_PORT_HTTP_ALT": "8080",
+        "PORT": "tcp://10.0.0.9:8080",
+        "PORT_8080_TCP": "tcp://10.0.0.9:8080",
+        "PORT_8080_TCP_PROTO": "tcp",
+        "PORT_8080_TCP_PORT": "8080",
+        "PORT_53_UDP_ADDR": "10.0.0.9",
+    }
+    assert load(**{f"{service}_{name}": value for name, value in links.items()}) == Settings()
+
+
+def test_a_port_that_a_person_set_is_not_taken_for_one_of_those():
+    assert "Did you mean TAILSWAP_MQTT?" in refusal(TAILSWAP_MQTT_PORT="8883")
+
+
+def test_the_variables_of_another_command_pass():
+    assert load(groups=[KafkaSettings], TAILSWAP_WORKERS="3", TAILSWAP_MQTT="a:1") == Settings()
+
+
+@pytest.mark.parametrize(
+    ("broker", "login"),
+    [("mqtt", "--mqtt-username me"), ("kafka", "--kafka-username me --kafka-sasl PLAIN")],
+)
+def test_a_password_leaves_this_host_in_the_clear_only_if_asked_by_name(broker, login):
+    password = {f"TAILSWAP_{broker.upper()}_PASSWORD": SECRET}
+    words = [*login.split(), f"--{broker}"]
+    for address in ("broker.example:1", "192.0.2.1:1", "localhost.example:1", "[2001:db8::1]:1"):
+        assert f"{broker}_password_in_clear" in refusal(*words, address, **password)
+        assert load(*words, address, f"--{broker}-tls", **password)
+        assert load(*words, address, f"--{broker}-password-in-clear", **password)
+    for address in ("localhost:1", "127.0.0.2:1", "[::1]:1"):
+        assert load(*words, address, **password)
+
+
+def test_every_kafka_broker_counts_and_scram_sends_no_password():
+    words = ["--kafka", "localhost:1,broker.example:1", "--kafka-username", "me", "--kafka-sasl"]
+    assert "in the clear" in refusal(*words, "PLAIN", TAILSWAP_KAFKA_PASSWORD=SECRET)
+    assert load(*words, "SCRAM-SHA-512", TAILSWAP_KAFKA_PASSWORD=SECRET)
+
+
+def test_tokens_are_long_and_differ():
+    assert "at least 16" in refusal(TAILSWAP_HTTP_TOKEN=SECRET[:15])
+    assert "at least 16" in refusal(TAILSWAP_METRICS_TOKEN=SECRET[:15])
+    assert "its own" in refusal(TAILSWAP_HTTP_TOKEN=SECRET, TAILSWAP_METRICS_TOKEN=SECRET)
 
 
 def test_certificates_are_checked_at_start(security):

@@ -8,6 +8,9 @@ const PATIENCE_MS = 30_000;
 const RETRY_MS = 1000;
 const PACE_MS = 250;
 
+// Where the browser keeps the ticket that renews its cookie after a restart of the daemon.
+const TICKET = "tailswap-ticket";
+
 const ASKED_FOR = new URLSearchParams(location.search).get("network");
 
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -55,7 +58,7 @@ export class Link {
       } catch (error) {
         this.#version = null; // a restarted daemon counts from the beginning
         this.fault = error.message;
-        if (error.status === 401) askForToken();
+        if (error.status === 401) await resumeSession();
       }
       changed();
       await pause(this.fault ? RETRY_MS : PACE_MS - (performance.now() - started));
@@ -84,6 +87,17 @@ export class Link {
   }
 }
 
+async function resumeSession() {
+  const ticket = localStorage.getItem(TICKET);
+  if (!ticket) return askForToken();
+  try {
+    await request("session", { body: { ticket }, ms: SILENCE_MS });
+    byId("sign-in").close(); // another tab may have signed in meanwhile
+  } catch (error) {
+    if (error.status === 401) localStorage.removeItem(TICKET);
+  }
+}
+
 function askForToken() {
   const dialog = byId("sign-in");
   if (dialog.open) return;
@@ -91,7 +105,9 @@ function askForToken() {
   dialog.onsubmit = async (event) => {
     event.preventDefault();
     try {
-      await request("session", { body: { token: event.target.elements.token.value } });
+      const token = event.target.elements.token.value;
+      const { ticket } = await request("session", { body: { token } });
+      localStorage.setItem(TICKET, ticket);
       location.reload();
     } catch (error) {
       fill(dialog.querySelector(".error"), error.message);
@@ -99,4 +115,10 @@ function askForToken() {
   };
 }
 
-onDo({ signOut: () => request("session", { method: "DELETE" }).then(() => location.reload()) });
+async function signOut() {
+  localStorage.removeItem(TICKET);
+  await request("session", { method: "DELETE" });
+  location.reload();
+}
+
+onDo({ signOut });
