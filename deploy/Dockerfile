@@ -26,6 +26,8 @@ USER 10001
 WORKDIR /tmp
 EXPOSE 8080
 HEALTHCHECK --interval=15s --timeout=5s --start-period=60s \
-    CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8080/healthz')"]
+    CMD python -c "import ssl, urllib.request as r; r.urlopen( \
+        'http${TAILSWAP_HTTP_CERTIFICATE:+s}://127.0.0.1:8080/healthz', \
+        context=ssl._create_unverified_context())"
 ENTRYPOINT ["sh", "/opt/tailswap/entrypoint.sh"]
 CMD ["serve"]

@@ -103,6 +103,8 @@ prepare() {
     dir=$(cd "$dir" && pwd)
     running && fail "a node is already running in $dir. Stop it first"
     fetch
+    # The data holds every plan, and the settings may hold passwords.
+    umask 077
     configure
     [[ -f $dir/data/meta.properties ]] && return
     local cluster
@@ -155,7 +157,7 @@ command=${1:-}
 shift || true
 while (($#)); do
     [[ $1 == -h || $1 == --help ]] && usage && exit
-    (($# > 1)) || fail "$1 needs a value. See kafka.sh --help"
+    (($# > 1)) || fail "${1%%=*} needs a value. See kafka.sh --help"
     [[ $1 != *port || $2 =~ ^[1-9][0-9]{0,4}$ ]] || fail "$1 needs a port number"
     case $1 in
     --dir) dir=$2 ;;
@@ -167,7 +169,7 @@ while (($#)); do
             accounts+=(--add-scram "SCRAM-SHA-$bits=[name=${2%%:*},password=${2#*:}]")
         done
         ;;
-    *) fail "$1 is not an option. See kafka.sh --help" ;;
+    *) fail "${1%%=*} is not an option. See kafka.sh --help" ;;
     esac
     shift 2
 done

@@ -65,8 +65,20 @@ launch() {
 }
 
 cp "$deploy/prometheus/alerts.yml" "$work"
-sed "s/tailswap:8080/$board/; s/_interval: .*/_interval: 2s/" \
+sed -e "s/tailswap:8080/$board/; s/_interval: .*/_interval: 2s/" \
+    -e "s/credentials_file: .*/credentials_file: metrics-token/" \
     "$deploy/prometheus/prometheus.yml" >"$work/prometheus.yml"
+
+# Settings that may hold a token close /metrics, so Prometheus is given one of its own.
+if [[ -n ${TAILSWAP_METRICS_TOKEN_FILE:-} ]]; then
+    cp "$TAILSWAP_METRICS_TOKEN_FILE" "$work/metrics-token"
+else
+    token=${TAILSWAP_METRICS_TOKEN:-$(od -An -N24 -tx1 /dev/urandom | tr -d ' \n')}
+    echo "$token" >"$work/metrics-token"
+    if [[ -n ${TAILSWAP_HTTP_TOKEN:-}${TAILSWAP_HTTP_TOKEN_FILE:-}${TAILSWAP_CONFIG:-} ]]; then
+        export TAILSWAP_METRICS_TOKEN=$token
+    fi
+fi
 
 launch Kafka "Kafka Server started" "$deploy/kafka.sh" run --dir "$work/kafka" \
     --port "${kafka#*:}" --controller-port "${KAFKA_CONTROLLER_PORT:-$((${kafka#*:} + 1))}"

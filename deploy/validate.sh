@@ -16,7 +16,7 @@ free_port() {
 }
 
 echo "Scripts"
-shellcheck ./*.sh
+shellcheck ./*.sh mosquitto/*.sh
 
 echo "Compose"
 TAILSWAP_HTTP_TOKEN=unused docker-compose --file compose.yml --profile simulation config --quiet

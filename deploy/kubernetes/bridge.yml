@@ -39,10 +39,12 @@ spec:
             capabilities: {drop: [ALL]}
           env:
             - {name: TAILSWAP_MQTT, value: "mosquitto:1883"}
+          # Apart from the other secrets, so that Prometheus can be given this one alone.
+          envFrom: [{secretRef: {name: tailswap-metrics, optional: true}}]
           resources:
             requests: {cpu: 100m, memory: 256Mi}
             limits: {memory: 2Gi}
           livenessProbe:
-            httpGet: {path: /metrics, port: http}
+            httpGet: {path: /healthz, port: http}
             initialDelaySeconds: 20
             timeoutSeconds: 5

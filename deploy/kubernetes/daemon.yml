@@ -44,6 +44,8 @@ spec:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
+          # Apart from the other secrets, so that Prometheus can be given this one alone.
+          envFrom: [{secretRef: {name: tailswap-metrics, optional: true}}]
           resources:
             requests: {cpu: "2", memory: 2Gi}
             limits: {memory: 8Gi}

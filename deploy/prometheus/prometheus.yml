@@ -7,5 +7,8 @@ rule_files: [alerts.yml]
 scrape_configs:
   # The alerts and the dashboard rely on this job's name.
   - job_name: tailswap
+    authorization:
+      # The daemon's metrics_token.
+      credentials_file: /run/secrets/metrics/password
     static_configs:
       - targets: ["tailswap:8080"]

@@ -12,7 +12,9 @@ MANUAL = (DEPLOY.parent / "docs/monitoring.md").read_text()
 
 @pytest.mark.programs
 def test_promtool_accepts_the_configuration_and_passes_the_rules_tests():
-    for words in (["check", "config", "prometheus.yml"], ["test", "rules", "alerts.test.yml"]):
+    # The file of its token exists only where it is deployed.
+    check = ["check", "config", "--syntax-only", "prometheus.yml"]
+    for words in (check, ["test", "rules", "alerts.test.yml"]):
         subprocess.run([program("promtool"), *words], cwd=DEPLOY / "prometheus", check=True)
 
 

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import urllib.error
 import urllib.request
 from contextlib import suppress
 from functools import partial
@@ -20,6 +21,7 @@ from tests.support.servers import DEPLOY, Server, free_port, program, prometheus
 
 pytestmark = pytest.mark.timeout(600)
 
+TOKEN = "a-token-of-enough-length"
 SCHEDULE = generate_problem(seed=1, flights=24, aircraft=8, orders=40)
 
 
@@ -37,6 +39,7 @@ class Stack(Server):
             "KAFKA_PORT": free_port(),
             "KAFKA_CONTROLLER_PORT": free_port(),
             "TAILSWAP_MQTT": mosquitto.address,
+            "TAILSWAP_HTTP_TOKEN": TOKEN,
             "TAILSWAP_TIME_LIMIT": 1,
             "TAILSWAP_PARTITIONS": 1,
             "TAILSWAP_WORKERS": 1,
@@ -58,7 +61,9 @@ class Stack(Server):
         return [each for each in series if each["value"][1] != "NaN"]
 
     def metrics(self):
-        with urllib.request.urlopen(f"http://{self.address}/metrics") as reply:
+        bearer = {"Authorization": f"Bearer {TOKEN}"}
+        request = urllib.request.Request(f"http://{self.address}/metrics", None, bearer)
+        with urllib.request.urlopen(request) as reply:
             return reply.read().decode()
 
     def disrupt_another_network(self):
@@ -75,6 +80,12 @@ def stack(tmp_path_factory, mosquitto):
     with Stack(tmp_path_factory.mktemp("stack"), mosquitto) as stack:
         yield stack
     assert not list(stack.folder.glob("tmp.*")), "it left its folder behind"
+
+
+def test_prometheus_scrapes_what_is_closed_to_others(stack):
+    wait_for(lambda: stack.query('up{job="tailswap"} == 1'), "a scrape")
+    with pytest.raises(urllib.error.HTTPError, match="401"):
+        urllib.request.urlopen(f"http://{stack.address}/metrics")
 
 
 def test_every_dashboard_query_returns_data(stack):

@@ -6,5 +6,9 @@ datasources:
     access: proxy
     url: http://prometheus:9090
     isDefault: true
+    basicAuth: true
+    basicAuthUser: tailswap
+    secureJsonData:
+      basicAuthPassword: $__file{/run/secrets/metrics/password}
     jsonData:
       timeInterval: 10s
