@@ -207,3 +207,10 @@ async def test_a_token_is_asked_for_once_and_a_lost_daemon_is_obvious(page, http
         await expect(page.locator("#airports")).to_contain_text("BBB closed")
         await expect(page.locator("#banners")).to_be_empty()
         await expect(report).to_be_enabled()
+
+        cookies = await page.context.cookies()
+        await page.locator("[data-do=signOut]").dispatch_event("click")
+        await expect(page.get_by_label("Token")).to_be_visible()
+        await page.context.add_cookies(cookies)
+        assert (await page.request.get(f"{daemon.url}/networks")).status == 401
+        assert await page.evaluate("localStorage.getItem('tailswap-ticket')") is None
