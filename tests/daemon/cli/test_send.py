@@ -11,6 +11,7 @@ from tailswap_daemon.events import parse_event
 from tailswap_daemon.live import LiveSchedule
 from tailswap_daemon.service.transport import partition_of
 from tailswap_solver import parse_problem, write_problem
+from tests.daemon.intake.test_ssim import data_set, leg
 from tests.support.feeds import Feed
 from tests.support.operations import delay, grounding, night
 from tests.support.operations import event as happening
@@ -220,3 +221,17 @@ def test_each_event_that_is_not_taken_is_named_with_its_reason(tell):
     assert (status, "already had 1 event" in text) == (0, True)
     status, text = tell(events[2])
     assert (status, "needs a new id" in text) == (1, True)
+
+
+def test_a_day_of_an_ssim_schedule_is_added_once_it_has_tails(served, tell, tmp_path, capfd):
+    tell(night(disruptions=[grounding("T2", 0, 72 * 60)]))
+    (tmp_path / "summer.ssim").write_text(data_set(leg(7, "SZX1000 PVG1200")))
+    (tmp_path / "tails.csv").write_text("flight,aircraft\nXF7,T2\n")
+    words = [tmp_path / "summer.ssim", "--first-day", "2026-03-03", "--network", tell.network]
+    today = tell.live()
+    assert main(command(served, *words)) == 1
+    assert "--tails" in capfd.readouterr().err.splitlines()[-1]
+    assert main(command(served, *words, "--tails", tmp_path / "tails.csv")) == 0
+    both = tell.live()
+    assert len(both["flights"]) == 5
+    assert (both["aircraft"], both["disruptions"]) == (today["aircraft"], today["disruptions"])

@@ -8,7 +8,7 @@ from tailswap_daemon.live.handlers.merging import (
     TABLES,
     at_booked_price,
     has_nothing_to_keep,
-    is_another_day,
+    is_not_of_the_present,
     list_first,
     merge,
     published_swap_cost,
@@ -42,7 +42,7 @@ def leaves_the_clock(state: State, event: Event) -> bool:
     if not state.head.loaded:
         return False
     if event.type == "schedule.loaded":
-        return is_another_day(state, event.data)
+        return is_not_of_the_present(state, event.data)
     return event.type == "schedule.added"
 
 

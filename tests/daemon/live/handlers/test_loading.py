@@ -347,3 +347,21 @@ def test_the_price_of_overdue_cargo_is_raised_once(type, own):
     assert before["O"]["cancel_cost"] > own.get("cancel_cost", 60)
     centre.send(2 * DAY, f"schedule.{type}", centre.export)
     assert centre.orders == before
+
+
+def test_an_id_that_two_days_share_by_chance_changes_no_flight_of_today(centre):
+    before = centre.export
+    flights = [flight("F4", "AAA", "BBB", 420, "T1")]
+    told(centre.send(400, "schedule.loaded", snapshot(400, flights=flights, orders=[])))
+    assert centre.export["flights"][:4] == before["flights"]
+    assert (centre.export["now"], list(centre.flights)[4:]) == (at(7), ["F4/02MAR"])
+    both = centre.export
+    centre.send(7, "schedule.loaded", both)
+    assert centre.export == both
+
+
+def test_a_schedule_that_is_rejected_does_not_move_the_clock(calm):
+    flights = [flight("G", "AAA", "HUB", 50, "X")]
+    other = snapshot(40, tails=[aircraft("X", "AAA")], flights=flights, orders=[])
+    only(calm.send(40, "schedule.loaded", other), "event.rejected")
+    assert calm.export["now"] == at(0)

@@ -4,13 +4,16 @@ from tailswap_daemon.live.handlers.merging.listings import TABLES, list_first
 from tailswap_daemon.live.handlers.merging.load import upsert_unless_finished
 from tailswap_daemon.live.handlers.merging.merge import merge
 from tailswap_daemon.live.handlers.merging.prices import at_booked_price, published_swap_cost
-from tailswap_daemon.live.handlers.merging.succession import has_nothing_to_keep, is_another_day
+from tailswap_daemon.live.handlers.merging.succession import (
+    has_nothing_to_keep,
+    is_not_of_the_present,
+)
 
 __all__ = [
     "TABLES",
     "at_booked_price",
     "has_nothing_to_keep",
-    "is_another_day",
+    "is_not_of_the_present",
     "list_first",
     "merge",
     "published_swap_cost",

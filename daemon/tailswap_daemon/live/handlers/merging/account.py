@@ -17,7 +17,8 @@ _SENTENCES = {
     "places": "Not where the schedule has them: {}. If that is wrong, send aircraft.upserted.",
     "under_way": "Under way, so the number of ULDs stands until an order.upserted: {}.",
     "routes": "Routed as in the plan that was accepted, and not as the schedule has them: {}.",
-    "unchanged": "An added day changes none of these, though it differs: {}. Each has its event.",
+    "unchanged": "Kept as they are, though the added day differs: {}. An event can change each.",
+    "new_tails": "New to the network, and free to take any flight: {}.",
     "renamed": "Given new ids, since their own are in use: {}.",
 }
 

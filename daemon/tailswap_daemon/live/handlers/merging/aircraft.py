@@ -13,6 +13,9 @@ def merge_aircraft(load: Load) -> None:
     disturbed = _disturbed_tails(load)
     ends = _last_stops(load)
     for given in load.problem.aircraft:
+        if load.adding and given.id not in load.state.aircraft:
+            # A file with no tails has invented ones.
+            load.account.add("new_tails", given.id)
         if airport := _merge(load, given, given.id in disturbed):
             airport = ends.get(given.id, airport)
             if airport != given.airport:
@@ -29,11 +32,13 @@ def _merge(load: Load, given: Aircraft, is_disturbed: bool) -> str | None:
     if old is None or (state.gone_from("aircraft", tail) and not load.adding):
         records.upsert(state, "aircraft", given, load.stamp)
         return None
-    place = position(state, tail, load.problem.now)
+    place = position(state, tail, load.problem.now if load.problem.now < state.now else None)
     is_later = given.available_at > max(place.available_at, load.problem.now)
     if load.adding:
-        if given.type != old.record.type or (is_later and place.airport == given.airport):
-            load.account.add("unchanged", tail)
+        if given.type != old.record.type:
+            load.account.add("unchanged", f"the type of {tail}")
+        if is_later and place.airport == given.airport:
+            load.account.add("unchanged", f"the available_at of {tail}")
         return place.airport
     flown = flown_by(state, tail)
     last = flown[-1] if flown else state.stands.get(tail)

@@ -24,7 +24,8 @@ def merge(state: State, problem: Problem, stamp: Stamp, *, only_add: bool) -> No
         # Its date may be tomorrow's, and must not outrank what is reported today.
         stamp = Stamp(state.clock, stamp.position)
     if not only_add:
-        succession.refuse_a_stranger()
+        if refusal := succession.refusal():
+            raise refusal
         succession.withdraw_flights(stamp, account)
     problem, made = Naming(state, problem, adding=adding).renamed()
     account.add("renamed", *made)

@@ -11,6 +11,7 @@ from tailswap_daemon.live.store import State
 from tailswap_solver import Flight, Maintenance, Order, PartnerLeg, Problem
 from tailswap_solver.internal.rules import subjects
 
+_TABLES = (*records.LEGS, "orders", "disruptions", "maintenance")
 _DAY = timedelta(hours=20)
 _HALF_DAY = timedelta(hours=12)
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -23,6 +24,7 @@ class Naming:
         self._state = state
         self._problem = problem
         self._adding = adding
+        self._given = {table: {each.id for each in getattr(problem, table)} for table in _TABLES}
 
     def known_as(self, table: str, record: Any) -> str | None:
         """The id under which the network holds this very record."""
@@ -30,8 +32,11 @@ class Naming:
         tried = list[str]()
         while (name := unused_name(self._dated(record), tried)) in rows:
             tried.append(name)
-        same = (n for n in (*tried, record.id) if n in rows and self._same(rows[n].record, record))
-        return next(same, None)
+        names = [record.id, *(name for name in tried if name not in self._given[table])]
+        known = (rows[name].record for name in names if name in rows)
+        same = (old for old in known if self._same(old, record))
+        nearest = min(same, key=lambda old: _distance(old, record), default=None)
+        return nearest.id if nearest else None
 
     def renamed(self) -> tuple[Problem, list[str]]:
         """The problem under the network's ids, and the ids that are new.
@@ -44,9 +49,9 @@ class Naming:
         legs: dict[str, str] = {}
         made = []
         vacated = set[str]()
-        for table in (*records.LEGS, "orders", "disruptions", "maintenance"):
+        for table in _TABLES:
             rows = state.table(table)
-            taken = {record.id for record in getattr(problem, table)}
+            taken = set(self._given[table])
             named = []
             for given in getattr(problem, table):
                 record = _with_legs(given, legs)
@@ -90,7 +95,10 @@ class Naming:
     def _same_leg(self, old: Flight | PartnerLeg, new: Flight | PartnerLeg) -> bool:
         moved = abs(new.departure - old.departure)
         longest_delay = timedelta(minutes=self._state.rules.max_delay_minutes)
-        if (old.origin, old.destination) != (new.origin, new.destination):
+        if self._adding and old.departure < self._problem.now:
+            # Another day's file may repeat a flight of the day before, but does not revise it.
+            return route(old) == route(new) and moved <= min(longest_delay, _HALF_DAY)
+        if route(old) != route(new):
             return moved <= min(longest_delay, _HALF_DAY)
         is_past = old.departure + longest_delay < self._problem.now
         return moved < (_HALF_DAY if is_past else _DAY)
@@ -107,6 +115,15 @@ def _start(record: Flight | PartnerLeg | Order | Maintenance) -> datetime:
     if isinstance(record, Order):
         return record.ready_at
     return record.start if isinstance(record, Maintenance) else record.departure
+
+
+def _distance(old: Any, new: Any) -> tuple[bool, timedelta]:
+    is_timed = isinstance(new, Flight | PartnerLeg | Order | Maintenance)
+    return route(old) != route(new), abs(_start(old) - _start(new)) if is_timed else timedelta()
+
+
+def route(record: object) -> tuple[str | None, str | None]:
+    return getattr(record, "origin", None), getattr(record, "destination", None)
 
 
 def _with_legs(record: Any, names: dict[str, str]) -> Any:

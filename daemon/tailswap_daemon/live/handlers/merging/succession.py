@@ -1,12 +1,12 @@
 """Whether a schedule is a new version or another day, and what follows for the records it lacks."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from tailswap_daemon.live.handlers.merging import listings
 from tailswap_daemon.live.handlers.merging.account import Account, listed
-from tailswap_daemon.live.handlers.merging.naming import Naming
+from tailswap_daemon.live.handlers.merging.naming import Naming, route
 from tailswap_daemon.live.operations import cargo, records
 from tailswap_daemon.live.store import Stamp, State
 from tailswap_solver import Flight, InputError, Problem
@@ -17,6 +17,7 @@ _REMEDY = (
     "start over, send it as schedule.replaced (--start-over). Or load it as another network"
 )
 _FEW = 2
+_CLOSE = timedelta(hours=6)
 
 
 class Succession:
@@ -26,8 +27,10 @@ class Succession:
         self._state = state
         self._problem = problem
         naming = Naming(state, problem, adding=False)
-        shared = {naming.known_as("flights", flight) for flight in problem.flights}
-        paths = {f"flights/{name}" for name in shared if name}
+        known = {naming.known_as("flights", flight): flight for flight in problem.flights}
+        shared = {name: flight for name, flight in known.items() if name}
+        # An id that two days' files happen to share does not make one a version of the other.
+        paths = {f"flights/{n}" for n in shared if _is_close(state.flights[n].record, shared[n])}
         self.snapshot = listings.last_snapshot(state)
         self.added = listings.added_days(state)
         self._revises_snapshot = not paths.isdisjoint(self.snapshot)
@@ -50,14 +53,17 @@ class Succession:
         comes_after = any(flight.departure < self._first for flight in self._lacking)
         return comes_after and not self._revises_snapshot
 
-    def refuse_a_stranger(self) -> None:
+    def refusal(self) -> InputError | None:
         """Part of a schedule, or another airline's, must neither empty nor join this one."""
         state = self._state
         if _has_other_aircraft(state, self._problem):
             names = listed(_open_items(state))
-            raise InputError(f"it has none of the network's aircraft, and lacks {names}. {_REMEDY}")
+            return InputError(
+                f"it has none of the network's aircraft, and lacks {names}. If they are to fly it, "
+                f"name their tails (with --tails, for SSIM). {_REMEDY}"
+            )
         if self._lacking and self._last - state.now > MAX_HORIZON:
-            raise _refusal(f"runs to over {MAX_HORIZON.days} days ahead, and lacks", self._lacking)
+            return _refusal(f"runs to over {MAX_HORIZON.days} days ahead, and lacks", self._lacking)
         lost = [
             flight
             for flight in self._lacking
@@ -65,7 +71,8 @@ class Succession:
         ]
         ahead = sum(flight.departure > self._problem.now for flight in self._to_fly)
         if len(lost) > (max(_FEW, ahead // 2) if self.is_related else 0):
-            raise _refusal("covers the same hours as the schedule in use, but lacks", lost)
+            return _refusal("covers the same hours as the schedule in use, but lacks", lost)
+        return None
 
     def withdraw_flights(self, stamp: Stamp, account: Account) -> None:
         state = self._state
@@ -142,8 +149,16 @@ class Succession:
         return not state.lots.naming("flights", leg) <= state.orders.naming("flights", leg)
 
 
-def is_another_day(state: State, problem: Problem) -> bool:
-    return Succession(state, problem).is_another_day
+def is_not_of_the_present(state: State, problem: Problem) -> bool:
+    """It is another day's, or will be refused. Either way its date says nothing of the time."""
+    succession = Succession(state, problem)
+    if succession.is_another_day:
+        return True
+    return bool(succession.refusal()) and not has_nothing_to_keep(state, problem)
+
+
+def _is_close(old: Flight, new: Flight) -> bool:
+    return route(old) == route(new) and abs(new.departure - old.departure) <= _CLOSE
 
 
 def has_nothing_to_keep(state: State, problem: Problem) -> bool:
