@@ -30,7 +30,9 @@ MAINTENANCE = r"maint|maintenance|mx|mtc|hangar|[abcd] check"
 DELAYED = r"delays?|delayed|dly|\w*延误\w*"
 
 _TROUBLE = any_of(
-    CANCELLED, GROUNDED, CLOSED, "delayed|diverted|suspended|embargo|u s$|in maintenance"
+    *(CANCELLED, GROUNDED, CLOSED),
+    r"delayed|diverted|suspended|embargo|ground stop",
+    r"u s$|in maint\w*|in (the )?hangar|engine change",
 )
 _DENIED = re.compile(r"\b(no|not|non|never|without) $")
 _TROUBLED_NAME = any_of(
@@ -38,11 +40,22 @@ _TROUBLED_NAME = any_of(
     r"disrupt\w*|irr?ops?|irregular\w*|incidents?|outages?|defects?|mel|notams?|diversions?",
     r"restrict\w*|limits?|limitations?|constraints?|slots?|embargo\w*|bans?|locks?",
 )
+_LOADS = any_of(
+    r"kgs?|kilos?|lbs?|tons?|tonnes?|tonnage|weights?|wt|wgt|payloads?|mtow|mlw|mzfw|volume|cbm",
+    r"decks?|md|ld|contour|shcs?|sph|handling(?! agent| company)|dg|dgr|dangerous|hazmat",
+    r"m 3|temperature|range",
+)
+NOT_CHECKED = "weight, deck, range and handling are not checked, so the plan may break them"
+
+
+def names_load(name: object) -> bool:
+    """Whether a name is that of a limit on loads, which no plan can honour yet."""
+    return bool(_LOADS.search(spaced(name))) and not tells_of_trouble(name)
 
 
 def tells_of_trouble(text: object) -> bool:
     """Whether a cell or a remark says that something is cancelled, grounded, closed or late."""
-    words = spaced(text)
+    words = spaced(text) if isinstance(text, str) and not text.isdigit() else ""
     return any(not _DENIED.search(words[: found.start()]) for found in _TROUBLE.finditer(words))
 
 

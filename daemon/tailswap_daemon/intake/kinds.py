@@ -17,7 +17,7 @@ _EVENT_KEY = re.compile(r'"(specversion|subject|data)"\s*:')
 
 
 def file_kind(path: str | PathLike[str]) -> Literal["problem", "events", "messages"]:
-    """Which reader a file needs: `load_problem`, `read_events` or `message_events`."""
+    """Which reader a file needs: `load_problem`, `read_events` or `read_messages`."""
     if str(path) == "-" or Path(path).is_fifo():
         return "events"
     if Path(path).is_dir():

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from tailswap_daemon.intake import strays
-from tailswap_daemon.intake.cues import names_trouble
+from tailswap_daemon.intake.cues import NOT_CHECKED, names_load, names_trouble
 from tailswap_daemon.intake.findings import Findings, bare
 from tailswap_daemon.intake.kinds import is_ssim, is_workbook
 from tailswap_daemon.intake.options import ReadOptions
@@ -247,6 +247,8 @@ def _leave_out(
         _refuse(label, name, "its name", findings)
     elif sheet and (sign := strays.sign_of_trouble(source.name, sheet)):
         _refuse(label, name, sign, findings)
+    elif sheet and sheet.rows and not table and any(map(names_load, sheet.rows[0][1])):
+        findings.assume(f"{NOT_CHECKED}. Not read: {{}}", label)
     elif table:
         findings.assume(f"not read, though it looks like more {table}: {{}}", label)
     elif sheet is None:

@@ -5,9 +5,17 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tailswap_daemon.intake import cues
+from tailswap_daemon.intake.messages import is_message
 from tailswap_daemon.intake.tables.aliases import VALUE_ALIASES
-from tailswap_daemon.intake.tables.columns import SETTINGS, TABLES, column_named, key, table_named
-from tailswap_daemon.intake.tables.headers import HEADER_WITHIN
+from tailswap_daemon.intake.tables.columns import (
+    SETTINGS,
+    TABLES,
+    column_named,
+    key,
+    known_columns,
+    table_named,
+)
+from tailswap_daemon.intake.tables.headers import HEADER_WITHIN, is_comment
 from tailswap_daemon.intake.tables.sheet import Sheet
 from tailswap_daemon.intake.text_files import encoding_of, read_bytes
 
@@ -34,12 +42,19 @@ _KNOWN_CELLS = {
     "settings": set(map(key, SETTINGS)),
 }
 _HEAD_BYTES = 1 << 20
-_DISRUPTION_IN_JSON = re.compile(
-    r'"(tailswap\.(disruption\.reported|message\.received)|'
-    rf'{"|".join(TABLES["disruptions"]["type"].choices)})"'
+_DISRUPTION = re.compile(
+    r"tailswap\.(disruption\.reported|message\.received)|"
+    + "|".join(TABLES["disruptions"]["type"].choices)
 )
+_DATA_SUFFIXES = ("", ".json", ".jsonl", ".ndjson", ".yaml", ".yml", ".xml", ".dat", ".msg", ".tlx")
 # A problem, a plan and a load all list flights, and none is a part of another problem.
 _WHOLE_IN_JSON = re.compile(r'"flights"\s*:|"tailswap\.plan\.')
+_LIMIT_HEADING = cues.any_of(
+    *(cues.CANCELLED, cues.GROUNDED, cues.CLOSED, cues.DELAYED),
+    r"etd|etr|ctot|slots?|latest|earliest|until|limits?|max|restrict\w*|capacity|turn\w*",
+    r"banned|locks?|available|serviceable|opens?|closes?|fdp|duty end",
+)
+_PEOPLE = ("crew", "crewmember", "captain", "pilot", "employee", "staff", "rank", "role")
 _MOVEMENT = re.compile(r"MVT|MVA|DIV|ASM")
 
 
@@ -84,15 +99,16 @@ def _is_report(sheet: Sheet) -> bool:
 
 def sign_of_trouble(name: str, sheet: Sheet) -> str | None:
     """Why a sheet that is no table may still hold a disruption or a limit."""
-    if not sheet.rows or _is_report(sheet):
+    if not sheet.rows or _is_report(sheet) or _is_only_headings(sheet):
         return None
-    if cues.names_trouble(name):
+    if cues.names_trouble(name) and not cues.names_load(name):
         return "its name"
     subjects = {"aircraft", "airport", "flight"}
     headers = zip(sheet.rows, _headers("disruptions", sheet), strict=False)
     for (_, cells), columns in headers:
         is_timed = _has_span(sheet) or "earliest_departure" in columns
-        is_limited = any(_LIMIT_HEADING.search(cues.spaced(cell)) for cell in cells)
+        titles = " ".join(cues.spaced(cell) for cell in cells if not cues.names_load(cell))
+        is_limited = _LIMIT_HEADING.search(titles) or (columns == {"type"} and "uld" in titles)
         if (columns & subjects and is_timed) or (columns & {*subjects, "type"} and is_limited):
             return "its headings"
     for number, cells in sheet.rows:
@@ -104,17 +120,15 @@ def sign_of_trouble(name: str, sheet: Sheet) -> str | None:
     return None
 
 
-_LIMIT_HEADING = cues.any_of(
-    *(cues.CANCELLED, cues.GROUNDED, cues.CLOSED, cues.DELAYED),
-    r"etd|etr|ctot|slots?|latest|earliest|until|limits?|max|restrict\w*|capacity|turn\w*",
-    r"banned|locks?|available|serviceable|opens?|closes?|fdp|duty end",
-)
+def _is_only_headings(sheet: Sheet) -> bool:
+    rows = [cells for _, cells in sheet.rows if not is_comment(cells[0])]
+    return len(rows) == 1 and known_columns("disruptions", rows[0]) > 1
 
 
 def _has_span(sheet: Sheet) -> bool:
     """`From` and `To` are a span if they head times, and a route if they head airports."""
     for index, (_, cells) in enumerate(sheet.rows[:HEADER_WITHIN]):
-        if any(key(cell) in ("crew", "captain", "name", "employee", "staff") for cell in cells):
+        if any(key(cell) in _PEOPLE for cell in cells):
             return False  # a roster
         for position, cell in enumerate(cells[:300]):
             column = column_named("disruptions", cell)[0]
@@ -126,21 +140,27 @@ def _has_span(sheet: Sheet) -> bool:
 
 def sign_in_other_file(path: Path) -> str | None:
     """The same for a subfolder, or for a file that is not a spreadsheet."""
-    is_named = cues.names_trouble(path.stem) or table_named(path.stem) not in (
-        *(None, "settings"),
-        *WITHOUT_LIMITS,
-    )
     if path.is_dir():
-        holds_problem = any(table_named(file.stem) == "flights" for file in path.glob("*"))
-        return "its name" if is_named and not holds_problem else None
-    head = read_bytes(path, _HEAD_BYTES)
-    if not head.strip() or path.suffix.lower() in (".bak", ".gz", ".log", ".toml"):
+        tables = {table_named(file.stem) for file in path.glob("*")}
+        if "flights" in tables:
+            return None
+        if tables & {"disruptions", "maintenance"}:
+            return "its content"
+        return "its name" if _is_named_for_limits(path) else None
+    suffix = path.suffix.lower()
+    if suffix in (".bak", ".toml") or not path.stat().st_size:
         return None
-    if path.suffix.lower() in (".json", ".jsonl", ".ndjson"):
+    if suffix in _DATA_SUFFIXES:
+        head = read_bytes(path, _HEAD_BYTES)
         text = head.decode(encoding_of(head), errors="replace")
         if _WHOLE_IN_JSON.search(text):
             return None
-        if _DISRUPTION_IN_JSON.search(text):
+        if _DISRUPTION.search(text) or is_message(head):
             return "its content"
-    is_own_page = path.suffix.lower() == ".html" and b"Tailswap" in head
-    return "its name" if is_named and not is_own_page else None
+    is_own_page = suffix == ".html" and b"Tailswap" in read_bytes(path, _HEAD_BYTES)
+    return "its name" if _is_named_for_limits(path) and not is_own_page else None
+
+
+def _is_named_for_limits(path: Path) -> bool:
+    table = table_named(path.stem)
+    return cues.names_trouble(path.stem) or table not in (None, "settings", *WITHOUT_LIMITS)

@@ -21,6 +21,7 @@ TABLES = {
     "orders": "AWB,ULDs,Flights\n1001,3,XF1\n1002,4,XF2\n",
 }
 SPAN = "2026-03-14T10:00Z,2026-03-15T10:00Z"
+SLOTS = f"airport_restricted,SZX,{SPAN}"
 GROUNDING = f"type,aircraft,start,end\nAOG,B-2001,{SPAN}\n"
 
 
@@ -90,6 +91,8 @@ HIDING = {
     "telex.txt": "MVT\nXF1/14.B2001.SZX\nED141800\n",
     "more.jsonl": json.dumps({"type": "tailswap.disruption.reported"}),
     "more.json": json.dumps([{"type": "flight_cancelled", "flight": "XF1"}]),
+    "inbox.msg": "ASM\nUTC\nCNL\nXF1/14MAR26\n",
+    "disruptions.csv.gz": "\x1f\x8b",
     "NOTAMs.pdf": "%PDF-1.7",
     "curfews.ods": "PK\x03\x04",
 }
@@ -121,7 +124,8 @@ HARMLESS = {
     "distances.csv": "From,To,NM\nSZX,PVG,660\n",
     "last week.csv": FLIGHTS.replace("03-14", "03-07"),
     "readme.txt": "Cancelled flights go in the disruptions table.\n",
-    "aog.csv": "",
+    "aog.csv": "# none tonight\ntype,aircraft,start,end\n",
+    "payload limits.csv": "Type,Max payload\nB752,30000\n",
     "aog-plan.json": json.dumps({"version": 1, "flights": []}),
     "aog-actions.csv": "decide_by,type,flight,aircraft,cause\n14:00,cancel,XF1,B-2001,grounded\n",
     "logo.png": "\x89PNG",
@@ -135,6 +139,13 @@ def test_a_harmless_file_passes(load, night, name):
     assert load(path).problem == load(night()).problem
 
 
+def test_disruptions_in_a_subfolder_are_not_passed_over(faults, night):
+    path = night()
+    (path / "tonight").mkdir()
+    (path / "tonight" / "disruptions.csv").write_text(GROUNDING)
+    assert '--ignore-table "tonight"' in faults(path)[0]
+
+
 def test_one_file_of_a_folder_tells_of_the_others(load, example):
     told = load(example / "flights.csv", "--times", "local").assumptions[0]
     assert "not read" in told
@@ -145,7 +156,7 @@ def test_limits_under_their_common_headings_are_read(load, night):
     problem = load(
         night(
             flights=with_columns(FLIGHTS, "Latest dep,Cancelled", "15:00Z,-") + ",,1.00",
-            airports="code,hub,Curfew hours\nSZX,yes,23:00-05:00\nPVG,no,\n",
+            airports="code,hub,Curfew hours\nSZX,yes,23:00-05:00\nPVG,no,none\n",
             fleets="type,Max ULDs,turn_minutes\nB752,9,50\n",
         )
     ).problem
@@ -165,6 +176,7 @@ def test_limits_under_their_common_headings_are_read(load, night):
         ("flights", "Status", "CNL"),
         ("flights", "Remarks", "cancelled by the customer"),
         ("flights", "ETD", "16:00"),
+        ("flights", "Updated ETD", "2026-03-15T14:00Z"),
         ("flights", "Delay", "90"),
         ("flights", "Operates", "N"),
         ("flights", "Tail locked", "yes"),
@@ -176,6 +188,10 @@ def test_limits_under_their_common_headings_are_read(load, night):
         ("aircraft", "Free as of", "2026-03-14 19:00"),
         ("airports", "Opening hours", "06:00-22:00"),
         ("airports", "Nachtruhe", "2300-0500"),
+        ("airports", "Operating", "06:00 - 22:00"),
+        ("airports", "Couvre-feu", "23h-5h"),
+        ("airports", "Airport status", "Closed"),
+        ("airports", "Effective curfew", "yes"),
         ("airports", "Slots per hour", "2"),
         ("fleets", "Turn at hub", "90"),
         ("orders", "Promised", "2026-03-14 17:00"),
@@ -200,6 +216,8 @@ def test_a_column_that_may_hide_something_stops_the_run(load, faults, night, tab
         ({"fleets": "type,Main deck,turn_minutes\nB752,9,50"}, "capacity"),
         ({"fleets": "type,capacity,Bodenzeit\nB752,9,50"}, "turn_minutes"),
         ({"aircraft": "Reg,Type,Parked\nB-2001,B752,PVG"}, "airport"),
+        ({"aircraft": "Reg,Plätze\nB-2001,9", "fleets": None}, "its fleet's capacity"),
+        ({"disruptions": f"type,airport,start,end,period,Landings\n{SLOTS},60,2"}, "arrivals"),
         ({"aircraft": "Reg,Model\nB-2001,B752"}, "type"),
         ({"airports": "code,Role\nSZX,spoke\nPVG,Hub"}, "hub"),
         ({"flights": FLIGHTS.replace("Reg", "Ship")}, "aircraft"),
@@ -226,8 +244,20 @@ EXPORT = {
         **{"Last maintenance": "2026-01-04", "Engines": "RB211", "Owner": "XF", "MEL": "nil"},
     },
     "fleets": {"Engines": "2", "Max speed": "460", "Manufacturer": "Boeing"},
-    "airports": {"Name": "Bao'an", "Country": "CN", "Elevation": "13", "Opening hours": "H24"},
-    "orders": {"Shipper": "Acme", "Pieces": "40", "Created": "2026-03-10 09:00", "Status": "KK"},
+    "airports": {
+        "Name": "Bao'an",
+        "Country": "CN",
+        "Phone": "0755-2345",
+        "Elevation": "13",
+        "Opening hours": "H24",
+    },
+    "orders": {
+        "Shipper": "Acme",
+        "Revenue": "1200",
+        "Pieces": "40",
+        "Created": "2026-03-10 09:00",
+        "Status": "KK",
+    },
 }
 
 
@@ -265,7 +295,7 @@ def ferry(heading, cell, unit=None):
         {"airports": "code,hub,Extra turn\nSZX,yes,1\nPVG,no,0"},
         {"settings": "name,value\ntransfer_minutes,2"},
         {"settings": "name,value\nmax_delay_minutes,4"},
-        {"disruptions": f"type,airport,start,end,period\nairport_restricted,SZX,{SPAN},1"},
+        {"disruptions": f"type,airport,start,end,period\n{SLOTS},1"},
     ],
 )
 def test_a_duration_that_no_aircraft_could_keep_asks_for_its_unit(faults, night, tables):

@@ -117,9 +117,10 @@ def _split(lines: list[str]) -> Iterator[list[str]]:
 
 
 def _remarks(lines: list[str]) -> list[str]:
-    """The lines from `SI` on."""
-    start = next((n for n, line in enumerate(lines) if line.split()[:1] == ["SI"]), len(lines))
-    return lines[start:]
+    """The free text above the message, and from `SI` on."""
+    start = next((n for n, line in enumerate(lines) if _KIND.fullmatch(line)), 0)
+    end = next((n for n, line in enumerate(lines) if line.split()[:1] == ["SI"]), len(lines))
+    return [line for line in lines[:start] + lines[end:] if not _is_heading(line)]
 
 
 def _sent_at(

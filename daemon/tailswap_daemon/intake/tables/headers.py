@@ -141,7 +141,7 @@ def _data_rows(
             if is_record and (
                 _NUMBERED.match(str(filled[0])) or (table == "orders" and not widths)
             ):
-                sentence = f"{sheet.label}: row {{}} starts with # and is read as data"
+                sentence = f"{sheet.label}: these rows start with # and are read as data: {{}}"
                 findings.assume(sentence, str(number))
             elif is_record and table in _NEVER_SKIPPED:
                 message = (

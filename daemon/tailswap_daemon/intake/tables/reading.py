@@ -32,6 +32,8 @@ from tailswap_solver.internal import MAX_FLIGHTS, MAX_ORDERS, did_you_mean, quot
 _SETTING_KEYS = {
     key(prefix + name): name for name in (*SETTINGS, *SETTABLE) for prefix in ("", "costs", "rules")
 }
+# Most rows have none of these, and people say so with a dash or a word.
+_OFTEN_NONE = ("curfews", "latest_departure")
 
 
 @dataclass(frozen=True)
@@ -122,6 +124,8 @@ def _conventions(
 def _read_cell(draft: Draft, row: Row, heading: Heading, conventions: _Conventions) -> None:
     column = heading.column
     cell = row.typed[column.name]
+    if column.name in _OFTEN_NONE and cells.says_nothing(cell) and cell not in (0, "0"):
+        return
     # Tables that Tailswap wrote give their version, and mean the minutes that their headings say.
     is_ours = "version" in draft.settings and heading.title == column.name
     if is_ours and not heading.unit:
