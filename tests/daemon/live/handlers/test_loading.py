@@ -133,12 +133,13 @@ def test_a_snapshot_overrides_a_presumed_departure_but_not_a_reported_one(calm, 
     assert ("F1" in calm.flights) != reported
 
 
-def test_a_snapshot_retimes_removes_and_adds_flights(calm):
+def test_a_snapshot_retimes_and_adds_flights_and_names_one_that_it_lacks(calm):
     flights = [flight("F2", "HUB", "BBB", 190), F3, flight("F5", "BBB", "HUB", 400)]
     outputs = calm.send(125, "schedule.loaded", after_f1(125, flights))
     assert {name: row["departure"] for name, row in calm.flights.items()} == {
         "F2": at(190),
         "F3": at(200),
+        "F4": F4["departure"],
         "F5": at(400),
     }
     assert only(outputs, "alert.raised")["flights"] == ["F4"]
@@ -314,8 +315,9 @@ def test_state_that_was_stored_with_no_listing_takes_a_snapshot(calm):
     records = {key: row for key, row in calm.topic.items() if not key.startswith("listings/")}
     schedule = LiveSchedule.restore("main", records)
     sent = event(8, "schedule.loaded", snapshot(8, flights=[F1, F2, F3]))
-    schedule.apply(parse_event(orjson.dumps(sent)))
-    assert [each.id for each in schedule.problem().flights] == ["F1", "F2", "F3"]
+    (merged,) = schedule.apply(parse_event(orjson.dumps(sent))).outputs
+    assert merged.data["flights"] == ["F4"]
+    assert [each.id for each in schedule.problem().flights] == ["F1", "F2", "F3", "F4"]
 
 
 def test_other_aircraft_take_a_network_over_only_when_nothing_is_open(calm):

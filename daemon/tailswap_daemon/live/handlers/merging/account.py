@@ -32,7 +32,6 @@ def listed(names: Iterable[str]) -> str:
 class Account:
     def __init__(self) -> None:
         self._names: dict[str, list[str]] = defaultdict(list)
-        self.removed_flights: list[str] = []
 
     def add(self, sentence: str, *names: str) -> None:
         self._names[sentence] += names
@@ -44,5 +43,5 @@ class Account:
             if self._names[key]
         )
         if text := " ".join(said):
-            about = {"flights": self.removed_flights} if self.removed_flights else {}
+            about = {"flights": self._names["flights"]} if self._names["flights"] else {}
             alert(state, "schedule_merged", text, **about)

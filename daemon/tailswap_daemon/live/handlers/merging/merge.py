@@ -26,7 +26,7 @@ def merge(state: State, problem: Problem, stamp: Stamp, *, only_add: bool) -> No
     if not only_add:
         if refusal := succession.refusal():
             raise refusal
-        succession.withdraw_flights(stamp, account)
+        succession.keep_flights(stamp, account)
     problem, made = Naming(state, problem, adding=adding).renamed()
     account.add("renamed", *made)
     # What ends before another day begins may be in force today.
@@ -34,8 +34,6 @@ def merge(state: State, problem: Problem, stamp: Stamp, *, only_add: bool) -> No
     said = succession.added | succession.snapshot
     listing = listings.listing_of(state, problem, said)
     _take_records(Load(state, problem, stamp, adding, succession.is_related, said, account))
-    account.removed_flights = [n for n in account.removed_flights if n not in state.flights]
-    account.add("removed", *account.removed_flights)
     if not adding:
         succession.withdraw_the_rest(problem, stamp, account)
     listings.list_next(state, listing, adding=adding)

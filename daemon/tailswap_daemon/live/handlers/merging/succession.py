@@ -74,17 +74,14 @@ class Succession:
             return _refusal("covers the same hours as the schedule in use, but lacks", lost)
         return None
 
-    def withdraw_flights(self, stamp: Stamp, account: Account) -> None:
+    def keep_flights(self, stamp: Stamp, account: Account) -> None:
+        """A snapshot may lack a flight by mistake, so only its own event takes one out."""
         state = self._state
         kept = set[str]()
         for flight in self._lacking:
             if state.flights[flight.id].stamp > stamp:
                 continue
-            is_withdrawn = self._is_withdrawn(flight)
-            if is_withdrawn and not self._is_in_hand(flight):
-                records.remove(state, "flights", flight.id, stamp)
-                account.removed_flights.append(flight.id)
-            elif is_withdrawn or (self._spans(flight) and not flight.ferry):
+            if self._is_withdrawn(flight) or (self._spans(flight) and not flight.ferry):
                 if state.in_force(flight).departure:
                     account.add("flights", flight.id)
                 kept.add(f"flights/{flight.id}")
@@ -132,17 +129,6 @@ class Succession:
         if path in self.added:
             return self._revises_added and flight.departure <= self._last
         return self._revises_snapshot and path in self.snapshot
-
-    def _is_in_hand(self, flight: Flight) -> bool:
-        """A lock, a decision or a report hangs on it."""
-        state = self._state
-        in_force = state.in_force(flight)
-        return bool(
-            state.lock_on(flight.id)
-            or (in_force.aircraft, in_force.departure) != (flight.aircraft, flight.departure)
-            or state.disruptions.naming("flights", flight.id)
-            or self._has_rerouted_cargo(flight.id)
-        )
 
     def _has_rerouted_cargo(self, leg: str) -> bool:
         state = self._state
