@@ -39,6 +39,8 @@ class Envelope(Record):
     """Of two versions of a record, the one with the later time wins."""
     actor: Name | None = None
     """Who gave the command, for the history."""
+    madefor: Annotated[int, Field(strict=True, ge=0)] | None = None
+    """The state that the sender was looking at: the network's count of inputs by then."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +57,7 @@ class Event:
     data: Any
     """The record that `inputs.INPUTS` gives for the type."""
     raw: bytes
+    made_for: int | None = None
 
 
 def iso(time: datetime) -> str:
@@ -70,6 +73,7 @@ def make_event(
     id: str,
     time: datetime | str,
     actor: str | None = None,
+    made_for: int | None = None,
 ) -> dict[str, Any]:
     """An event as JSON data. `type` is without the prefix."""
     event = {
@@ -80,6 +84,7 @@ def make_event(
         "type": PREFIX + type,
         "time": time if isinstance(time, str) else iso(time),
         "actor": actor,
+        "madefor": made_for,
         "data": data,
     }
     return {name: value for name, value in event.items() if value is not None}

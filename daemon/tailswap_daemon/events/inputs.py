@@ -133,6 +133,11 @@ class Decision(Record):
     actor: Name | None = None
 
 
+class Acceptance(Decision):
+    flights: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_FLIGHTS)] | None = None
+    """Take only the actions on these flights or ferries, and those that they cannot do without."""
+
+
 class Submission(Record):
     plan: Plan
     actor: Name | None = None
@@ -190,7 +195,7 @@ INPUTS = {
     "flight.returned": Kind(Returned, "A flight is back on its stand, and has not been flown"),
     "cargo.located": Kind(Located, "A scan found some of an order's ULDs at an airport"),
     "message.received": Kind(Message, "An MVT, DIV or ASM message, as its text"),
-    "plan.accepted": Kind(Decision, "Puts a proposal in force, if it still works"),
+    "plan.accepted": Kind(Acceptance, "Puts a proposal, or a part of it, in force if it works"),
     "plan.rejected": Kind(Decision, "Turns a proposal down"),
     "plan.submitted": Kind(Submission, "Puts a person's own plan in force, if it works"),
     "lock.set": Kind(LockSet, "Fixes a flight's tail, time or fate, in place of any earlier lock"),

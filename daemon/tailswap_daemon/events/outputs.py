@@ -6,10 +6,11 @@ from datetime import datetime
 from typing import Any, Literal, Self
 
 import orjson
+from pydantic import Field
 
 from tailswap_daemon.events.advice import Action, Advice
 from tailswap_daemon.events.envelope import MAX_EVENT_BYTES, MAX_NESTING, Event, Kind, make_event
-from tailswap_solver import Plan
+from tailswap_solver import Lock, Plan
 from tailswap_solver.internal import Record
 
 SOURCE = "/tailswap"
@@ -24,14 +25,46 @@ class Origin(Record):
     id: str
 
 
+class Difference(Record):
+    """Between the flight actions of two proposals."""
+
+    before: str = Field(alias="from")
+    added: tuple[Action, ...]
+    dropped: tuple[Action, ...]
+
+
+class UnmetLock(Record):
+    flight: str
+    lock: Lock
+    reason: str
+    proven: bool = True
+    """If not, the time ran out before a plan that meets it was found."""
+
+
+class LeftOver(Record):
+    order: str
+    ulds: int
+
+
 class Proposed(Advice):
     id: str
+    """It stays the same for as long as the flight actions do."""
     revision: int
     """The plan in force that `actions` are counted against; the first schedule is 1."""
     based_on: Origin
     """The last input that it reflects."""
     plan: Plan
     """For the flights that have not left."""
+    made_for: int = 0
+    """The state that its flight actions were chosen for: the network's count of inputs by then."""
+    finished: bool = False
+    """The search has ended for this state. If not, a better plan may follow."""
+    groups: tuple[tuple[str, ...], ...] = ()
+    """The flights and ferries whose actions belong together, soonest first."""
+    differs: Difference | None = None
+    """From the proposal that this id replaced, if one was open."""
+    unmet_locks: tuple[UnmetLock, ...] = ()
+    """The plan and its bound are for the problem without these. Accepting it releases them."""
 
 
 class Withdrawn(Record):
@@ -45,7 +78,13 @@ class Committed(Record):
     actor: str | None
     actions: tuple[Action, ...]
     plan: Plan
-    """The whole plan now in force."""
+    """The whole plan now in force. It has no cost if something is `still_broken`."""
+    left_over: tuple[LeftOver, ...] = ()
+    """Cargo that was booked or displaced since the plan was made, and found no room."""
+    still_broken: tuple[str, ...] = ()
+    """The rules that the plan in force broke before this decision, and still breaks."""
+    released_locks: tuple[str, ...] = ()
+    """The flights whose locks could not be met, and are now released."""
 
 
 class Refused(Record):

@@ -31,7 +31,15 @@ def parse_event(raw: bytes) -> Event | Rejection:
         return _rejection(str(error), raw, document or _what_can_be_read(raw))
     actor = getattr(data, "actor", None) or envelope.actor
     return Event(
-        envelope.id, envelope.source, envelope.subject, type, envelope.time, actor, data, raw
+        envelope.id,
+        envelope.source,
+        envelope.subject,
+        type,
+        envelope.time,
+        actor,
+        data,
+        raw,
+        envelope.madefor,
     )
 
 

@@ -19,6 +19,8 @@ class Policy(Record):
     """With no news, replace a proposal only to cut its cost or its gap by more than this."""
     auto_accept: bool = False
     """Put each solve's final proposal in force without asking."""
+    accept_minutes: _Minutes = 15
+    """How long a proposal can still be accepted after another has replaced it."""
     grace_minutes: _Minutes = 5
     """On the wall clock, an acceptance that is just too late may put flights back this much."""
     grace_on_events_clock: bool = False

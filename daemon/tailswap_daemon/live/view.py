@@ -32,11 +32,15 @@ class View:
     network: str
     clock: datetime | None
     revision: int
+    inputs: int
+    """Names this state. A command that was made for it says so in its `madefor`."""
     problem: Problem | None
     proposal: dict[str, Any] | None
     """The open proposal's data, as published."""
     proposal_stale: bool
     """There has been news since it was made."""
+    settled: bool
+    """A finished search of the present state has found nothing to decide."""
     trouble: str | None
     """Why the last solve found no plan."""
     movements: tuple[Movement, ...]
@@ -55,9 +59,11 @@ def look(state: State, trouble: str | None) -> View:
         network=state.network,
         clock=head.clock,
         revision=head.revision,
+        inputs=head.inputs,
         problem=snapshot(state).problem if head.loaded else None,
         proposal=state.published.get("open"),
         proposal_stale=bool(head.open and state.proposals[head.open].news != head.news),
+        settled=state.settled and not state.dirty,
         trouble=trouble,
         movements=tuple(moves),
         lapsed=tuple(sorted(name for name in lapsed if name in state.flights)),

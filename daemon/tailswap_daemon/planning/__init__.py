@@ -8,7 +8,6 @@ from tailswap_daemon.planning.planner import Planner
 from tailswap_daemon.planning.recommendation import (
     Adviser,
     Recommendation,
-    UnmetLock,
     priced,
     unpriced,
     with_bound,
@@ -22,7 +21,6 @@ __all__ = [
     "Planner",
     "Recommendation",
     "SolveSettings",
-    "UnmetLock",
     "action_groups",
     "priced",
     "take_part",

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from tailswap_daemon.advice.in_force import departure_in_force
 from tailswap_daemon.events import iso
-from tailswap_daemon.planning.recommendation import UnmetLock
+from tailswap_daemon.events.outputs import UnmetLock
 from tailswap_daemon.planning.solving import SolveSettings, Stop
 from tailswap_solver import Flight, Lock, NoPlanError, Plan, Problem, Progress, solve
 from tailswap_solver.internal import compile_kernels, repair
@@ -83,7 +83,8 @@ class _Search:
             if lock.cancelled or self._can_leave(flight):
                 doubtful[flight.id] = lock
             elif lock.cancelled is False or self._can_leave(free):
-                self.unmet[flight.id] = UnmetLock(flight.id, lock, self._why_not(flight, lock))
+                reason = self._why_not(flight, lock)
+                self.unmet[flight.id] = UnmetLock(flight=flight.id, lock=lock, reason=reason)
         # In a clash, a lock that says whether to fly outranks one that only says how.
         self._keep(sorted(doubtful.items(), key=lambda each: each[1].cancelled is None))
 
@@ -111,7 +112,7 @@ class _Search:
         reason = f"no plan can meet it{beside}"
         if not proven:
             reason = f"no plan that meets it{beside} was found in time"
-        self.unmet[name] = UnmetLock(name, lock, reason, proven)
+        self.unmet[name] = UnmetLock(flight=name, lock=lock, reason=reason, proven=proven)
 
     def _can_meet(self, locks: _Locks) -> bool | None:
         """Beside those kept. None if the time ran out."""

@@ -8,9 +8,9 @@ from typing import Any
 import tailswap_solver
 from tailswap_daemon.advice import Advice, explain, plan_in_force
 from tailswap_daemon.advice.actions import SWAP_NOTICE
+from tailswap_daemon.events.outputs import UnmetLock
 from tailswap_solver import (
     CheckFailedError,
-    Lock,
     Plan,
     Problem,
     SolveInfo,
@@ -19,15 +19,6 @@ from tailswap_solver import (
     to_data,
 )
 from tailswap_solver.internal import Digest, bound_fields
-
-
-@dataclass(frozen=True)
-class UnmetLock:
-    flight: str
-    lock: Lock
-    reason: str
-    proven: bool = True
-    """If not, the time ran out before a plan that meets it was found."""
 
 
 @dataclass(frozen=True)

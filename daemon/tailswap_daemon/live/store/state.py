@@ -79,6 +79,8 @@ class State:
         self.version = 0
         self.dirty = False
         """Something has happened that a solve should look at."""
+        self.settled = False
+        """The last solve finished, and found nothing to decide."""
         self.on_wall_clock = False
         self.timers = Timers()
         self.outputs: list[Output] = []
