@@ -86,11 +86,12 @@ def _retire_order(state: State, order: Order, hour: datetime) -> None:
     if ulds:
         state.dirty = True
         places = ", ".join(f"{count} ULD at {place}" for place, count in undelivered.items())
+        whole = order.part_of or order.id
         text = (
-            f"{order.id} was due at {order.destination} on {when(order.due_at)}, and is no longer "
-            f"planned. Undelivered: {places}. Book that again if it is still to travel"
+            f"Cargo of {whole} was due at {order.destination} on {when(order.due_at)}, and is no "
+            f"longer planned: {places}. Book it again if it is still to travel"
         )
-        alert(state, "cargo_undelivered", text, order=order.part_of or order.id, ulds=ulds)
+        alert(state, "cargo_undelivered", text, order=whole, ulds=ulds)
 
 
 def _forget(state: State, cutoff: datetime) -> None:
