@@ -145,6 +145,13 @@ def test_a_feeds_event_that_loses_in_part_says_which_part():
     )
 
 
+def test_a_schedule_that_was_overtaken_says_which_flights_it_left_alone():
+    centre = Centre(night(), solving=False)
+    centre.send(9, *RETIMED)
+    centre.send(8, "schedule.loaded", night())
+    assert "except for F4: there is a later version" in centre.schedule.history()[-1]["text"]
+
+
 def test_a_command_that_is_older_than_any_fast_clock_explains_still_loses():
     centre = Centre(night(), solving=False)
     centre.send(30, *AOG)

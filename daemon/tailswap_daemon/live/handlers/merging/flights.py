@@ -16,7 +16,7 @@ def merge_flight(load: Load, given: Flight) -> None:
     state = load.state
     name = given.id
     old = state.flights.get(name)
-    if old and old.stamp > load.stamp:
+    if old and state.is_outdated(given.id, load.stamp, old.stamp):
         return
     price = published_swap_cost(state, given, load.problem.now)
     changes: dict[str, Any] = {"lock": None, "in_force": None, "swap_cost": price}
