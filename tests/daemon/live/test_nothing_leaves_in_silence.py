@@ -152,9 +152,9 @@ def lost_itineraries(step, decided):
 
     for name in sorted(decided):
         booked = {order.flights for order in step.records("orders", name)}
-        if step.says(name) or booked & {lot.legs for lot in step.after.lots if lot.order == name}:
-            decided.remove(name)
-        elif ulds_of(step.before)[name] > ulds_of(step.after)[name]:
+        is_rebooked = booked & {lot.legs for lot in step.after.lots if lot.order == name}
+        has_shrunk = ulds_of(step.before)[name] > ulds_of(step.after)[name]
+        if step.says(name) or is_rebooked or has_shrunk:
             decided.remove(name)
         elif not ways(step.before, name) & ways(step.after, name):
             decided.remove(name)
