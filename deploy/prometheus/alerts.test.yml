@@ -217,11 +217,10 @@ tests:
               summary: The solver made a plan that breaks a rule. It was not published.
               runbook: docs/monitoring.md#tailswapcheckerrefusedplan
 
-  - name: TailswapGapWide, only an open proposal counts
+  - name: TailswapGapWide, only a gap that lasts counts
     interval: 1m
     input_series:
-      - {series: 'tailswap_plan_gap_ratio{network="main"}', values: 0.2x30}
-      - {series: 'tailswap_plan_actions{network="main"}', values: 0x14 4x15}
+      - {series: 'tailswap_proposal_gap_ratio{network="main"}', values: 0.2x7 0x6 0.2x15}
     alert_rule_test:
       - {alertname: TailswapGapWide, eval_time: 14m}
       - alertname: TailswapGapWide
@@ -231,3 +230,50 @@ tests:
             exp_annotations:
               summary: The open proposal for main may be over 10% from the optimum.
               runbook: docs/monitoring.md#tailswapgapwide
+
+  - name: TailswapProposalWaiting, it must be both old and due
+    interval: 1m
+    input_series:
+      - {series: 'tailswap_proposal_since_timestamp_seconds{network="main"}', values: 60x20}
+      - {series: 'tailswap_proposal_due_in_seconds{network="main"}', values: 900-60x20}
+      - {series: 'tailswap_proposal_since_timestamp_seconds{network="later"}', values: 60x20}
+      - {series: 'tailswap_proposal_due_in_seconds{network="later"}', values: 7200-60x20}
+      - {series: 'tailswap_proposal_since_timestamp_seconds{network="idle"}', values: 0x20}
+      - {series: 'tailswap_proposal_due_in_seconds{network="idle"}', values: NaN NaN NaN NaN NaN NaN NaN NaN NaN NaN NaN NaN NaN}
+    alert_rule_test:
+      - {alertname: TailswapProposalWaiting, eval_time: 10m}
+      - alertname: TailswapProposalWaiting
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: warning, network: main}
+            exp_annotations:
+              summary: A proposal for main has waited ten minutes, and an action is due within 15.
+              runbook: docs/monitoring.md#tailswapproposalwaiting
+
+  - name: TailswapProposalsChurning, one search's first plans are not churn
+    interval: 1m
+    input_series:
+      - {series: 'tailswap_proposals_replaced_total{network="main"}', values: 0 8x19 10+2x20}
+    alert_rule_test:
+      - {alertname: TailswapProposalsChurning, eval_time: 19m}
+      - alertname: TailswapProposalsChurning
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {severity: warning, network: main}
+            exp_annotations:
+              summary: Proposals for main are replaced faster than they can be read.
+              runbook: docs/monitoring.md#tailswapproposalschurning
+
+  - name: TailswapAcceptancesRefused, two are not enough
+    interval: 1m
+    input_series:
+      - {series: 'tailswap_acceptances_refused_total{network="main"}', values: 0x19 1 2x4 3x4}
+    alert_rule_test:
+      - {alertname: TailswapAcceptancesRefused, eval_time: 24m}
+      - alertname: TailswapAcceptancesRefused
+        eval_time: 28m
+        exp_alerts:
+          - exp_labels: {severity: warning, network: main}
+            exp_annotations:
+              summary: Controllers' acceptances for main keep being refused.
+              runbook: docs/monitoring.md#tailswapacceptancesrefused

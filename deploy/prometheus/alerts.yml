@@ -97,9 +97,29 @@ groups:
           summary: The solver made a plan that breaks a rule. It was not published.
           runbook: docs/monitoring.md#tailswapcheckerrefusedplan
       - alert: TailswapGapWide
-        expr: tailswap_plan_gap_ratio > 0.1 and tailswap_plan_actions > 0
+        expr: tailswap_proposal_gap_ratio > 0.1
         for: 10m
         labels: {severity: warning}
         annotations:
           summary: The open proposal for {{ $labels.network }} may be over 10% from the optimum.
           runbook: docs/monitoring.md#tailswapgapwide
+      - alert: TailswapProposalWaiting
+        expr: time() - (tailswap_proposal_since_timestamp_seconds > 0) > 600 and tailswap_proposal_due_in_seconds < 900
+        labels: {severity: warning}
+        annotations:
+          summary: A proposal for {{ $labels.network }} has waited ten minutes, and an action is due within 15.
+          runbook: docs/monitoring.md#tailswapproposalwaiting
+      - alert: TailswapProposalsChurning
+        expr: increase(tailswap_proposals_replaced_total[15m]) > 15
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Proposals for {{ $labels.network }} are replaced faster than they can be read.
+          runbook: docs/monitoring.md#tailswapproposalschurning
+      - alert: TailswapAcceptancesRefused
+        # `increase` extrapolates, so two refusals come to a little over 2.
+        expr: increase(tailswap_acceptances_refused_total[15m]) > 2.5
+        labels: {severity: warning}
+        annotations:
+          summary: Controllers' acceptances for {{ $labels.network }} keep being refused.
+          runbook: docs/monitoring.md#tailswapacceptancesrefused

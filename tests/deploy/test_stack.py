@@ -115,7 +115,7 @@ def test_every_alert_has_data_to_judge(stack, alert):
     stack.query(expression)
     for condition in re.split(r" (?:and|or|unless) ", expression):
         if not condition.startswith("absent"):
-            outcome = re.sub(r" (>|==) ", r" \1 bool ", condition)
+            outcome = re.sub(r" (<|>|==) ", r" \1 bool ", condition)
             wait_for(partial(stack.query, outcome), f"data for {outcome}", 60)
 
 

@@ -2,15 +2,14 @@
 
 import asyncio
 import itertools
-import math
 import time
 from collections import deque
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from tailswap_daemon.events import Event
 from tailswap_daemon.service.models import Models
+from tailswap_daemon.service.partition.proposal_meter import ProposalMeter
 from tailswap_daemon.service.partition.reporting import ROUTINE
 from tailswap_daemon.service.partition.state import Summary, Transaction
 from tailswap_daemon.service.telemetry import logs
@@ -23,7 +22,6 @@ from tailswap_solver import FlightDelayed
 _LOGGED_EVENTS = 50
 _BACKLOG_SECONDS = 1.0
 _SMALL = ROUTINE | {"order.upserted", "order.cancelled", "cargo.located", "flight.upserted"}
-_ACTION_FIELDS = ("type", "flight", "order", "lot", "ulds", "to")
 # A page that outlives a restart or a takeover must not meet its old version again.
 _versions = itertools.count(time.time_ns() // 1000)
 
@@ -75,9 +73,9 @@ class HostedNetwork:
         self.status = Status(next(_versions), solving=False, trouble=None)
         self.due: Burst | None = None
         self.in_hand: Burst | None = None
+        self.meter = ProposalMeter(name, metrics)
         self._metrics = metrics
         self._news = asyncio.Event()
-        self._actions: set[tuple[str, ...]] = set()
         metrics.add_network(name)
 
     async def news(self) -> None:
@@ -88,8 +86,10 @@ class HostedNetwork:
         before = self.summary
         self.summary = transaction.networks[self.name]
         for output in transaction.outputs:
-            if output.subject == self.name and output.type == "plan.proposed":
-                self._proposed(output.data)
+            if output.subject == self.name:
+                self.meter.count(output)
+                if output.type == "plan.proposed":
+                    self._proposed(output.data)
         was_due = self.due is not None
         if self.summary.solve_due:
             self._add_to_burst(transaction, changed=self.summary.version != before.version)
@@ -117,22 +117,7 @@ class HostedNetwork:
         metrics.flights.labels(self.name).set(counts["flights"])
         metrics.orders.labels(self.name).set(counts["orders"])
         metrics.waiting_events.labels(self.name).set(counts["waiting"])
-        metrics.plan_actions.labels(self.name).set(counts["actions"])
-
-    def measure(self, proposal: Mapping[str, Any]) -> None:
-        """Set the gauges from a new proposal, or from one that was open at a restore."""
-        metrics = self._metrics
-        plan = proposal["plan"]
-        idle = proposal.get("do_nothing_cost")
-        cost = plan["cost"]["total"]
-        bound = plan["lower_bound"]
-        metrics.plan_cost.labels(self.name).set(cost)
-        metrics.plan_gap.labels(self.name).set(max(0, 1 - bound / cost) if cost else 0)
-        metrics.do_nothing_cost.labels(self.name).set(math.nan if idle is None else idle)
-        self._actions = {
-            tuple(str(action.get(name)) for name in _ACTION_FIELDS)
-            for action in proposal["actions"]
-        }
+        self.meter.show(counts["actions"], self.summary.clock)
 
     def close(self) -> None:
         self.announce(solving=False, trouble=None)
@@ -153,9 +138,6 @@ class HostedNetwork:
         metrics = self._metrics
         plan = proposal["plan"]
         burst = self.in_hand
-        before = self._actions
-        self.measure(proposal)
-        metrics.plan_changes.inc(len(self._actions ^ before))
         if burst and not burst.answered:
             burst.answered = True
             metrics.event_to_plan.observe(time.monotonic() - burst.first)

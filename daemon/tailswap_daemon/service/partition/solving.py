@@ -66,8 +66,8 @@ class Solving:
         self._input_first_until = 0.0
 
     async def run(self) -> None:
-        if proposal := await self._home.read(self._network.name, lambda it: it.view().proposal):
-            self._network.measure(proposal)
+        view = await self._home.read(self._network.name, LiveSchedule.view)
+        self._network.meter.restore(view, self._settings.clock == "wall")
         backoff = Backoff()
         while True:
             while not (self._network.due or self._seconds_left):

@@ -29,7 +29,7 @@ class Metrics:
         disable_created_metrics()  # type: ignore[no-untyped-call]
         self.registry = CollectorRegistry()
         ProcessCollector(registry=self.registry)
-        self._of_network: list[Gauge] = []
+        self._of_network: list[Gauge | Counter] = []
         self._declare_stream()
         self._declare_solving()
         self._declare_networks()
@@ -58,13 +58,13 @@ class Metrics:
         self._model.labels(name).set(1)
 
     def add_network(self, name: str) -> None:
-        for gauge in self._of_network:
-            gauge.labels(name)
+        for metric in self._of_network:
+            metric.labels(name)
 
     def remove_network(self, name: str) -> None:
-        for gauge in self._of_network:
+        for metric in self._of_network:
             with suppress(KeyError):
-                gauge.remove(name)
+                metric.remove(name)
 
     def _declare_stream(self) -> None:
         self.events = self._counter("events", "Input records", "outcome", _EVENT_OUTCOMES)
@@ -97,13 +97,32 @@ class Metrics:
 
     def _declare_networks(self) -> None:
         def gauge(name: str, text: str) -> Gauge:
-            self._of_network.append(self._gauge(name, text, "network"))
-            return self._of_network[-1]
+            made = self._gauge(name, text, "network")
+            self._of_network.append(made)
+            return made
+
+        def counter(name: str, text: str) -> Counter:
+            made = self._counter(name, text, "network")
+            self._of_network.append(made)
+            return made
 
         self.plan_cost = gauge("plan_cost", "Cost of the last proposal")
         self.do_nothing_cost = gauge("plan_do_nothing_cost", "Cost of doing nothing instead")
         self.plan_gap = gauge("plan_gap_ratio", "Proven gap of the last proposal")
         self.plan_actions = gauge("plan_actions", "Actions of the open proposal")
+        self.proposal_since = gauge(
+            "proposal_since_timestamp_seconds", "When the open proposal was first published, or 0"
+        )
+        self.proposal_gap = gauge("proposal_gap_ratio", "Proven gap of the open proposal, or 0")
+        self.proposal_due_in = gauge(
+            "proposal_due_in_seconds", "Until the open proposal's first action is due, or NaN"
+        )
+        self.proposals = counter("proposals", "Proposals published under a new id")
+        self.proposal_updates = counter("proposal_updates", "Proposals sent again under their id")
+        self.proposals_replaced = counter(
+            "proposals_replaced", "New ids that took the place of an open proposal with actions"
+        )
+        self.acceptances_refused = counter("acceptances_refused", "Acceptances that were refused")
         self.unplanned_since = gauge(
             "unplanned_since_timestamp_seconds", "Oldest change that no solve has answered, or 0"
         )
