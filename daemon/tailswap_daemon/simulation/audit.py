@@ -4,6 +4,7 @@ Flights come from the airline's own reports, and cargo from where the live sched
 went. The checker then judges the two together as one plan.
 """
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
@@ -15,6 +16,13 @@ from tailswap_daemon.simulation.fleet import new_ferries
 from tailswap_daemon.simulation.logbook import Logbook
 from tailswap_solver import Cost, Itinerary, Plan, PlannedOrder, Problem, check, parse_plan
 
+# A time, a word with a digit in it, or an airport's code.
+_PARTICULARS = re.compile(r"\d+ \w{3} [\d:]+Z|\S*\d\w*|\b(?!ULD)[A-Z]{3}\b")
+
+
+def _accepts_a_part(event: Event) -> bool:
+    return event.type == "plan.accepted" and bool(getattr(event.data, "flights", None))
+
 
 @dataclass
 class AuditReport:
@@ -22,6 +30,12 @@ class AuditReport:
     outputs: Counter[str] = field(default_factory=Counter)
     rechecks_with_actions: int = 0
     """Solves requested straight after an acceptance that proposed something more."""
+    parts: int = 0
+    """Acceptances of only a part that were put in force."""
+    refusals: Counter[str] = field(default_factory=Counter)
+    """Acceptances refused, by the first reason given, without its names, times and numbers."""
+    refused_for_cargo: int = 0
+    """Those for which no reason was given but an order or a load."""
     flights: int = 0
     flown: int = 0
     ulds: int = 0
@@ -55,6 +69,9 @@ class Audit:
             elif output.type == "plan.committed":
                 ferries = new_ferries(self._problem, Committed.model_validate(output.data))
                 self._logbook.flights |= {ferry.id: ferry for ferry in ferries}
+                self._found.parts += any(map(_accepts_a_part, events))
+            elif output.type == "plan.refused":
+                self._refusal(output.data["reason"])
             elif output.type == "event.rejected":
                 self._found.faults.append(f"an event was rejected: {output.data['reason']}")
         self._movements(schedule)
@@ -73,6 +90,13 @@ class Audit:
                 found.faults.append(f"the plan accepted before {name} did not work")
             elif verdict.cost.total > accepted.total_cost * (1 - self._threshold):
                 found.faults.append(f"proposal {name} unsettles an accepted plan to save little")
+
+    def _refusal(self, text: str) -> None:
+        reasons = text.split("; ")
+        self._found.refusals[_PARTICULARS.sub("_", reasons[0])] += 1
+        cargo = {"ULD", "ULDs", *self._lots, *self._logbook.orders}
+        words = (re.findall(r"[\w.-]*\w", reason) for reason in reasons)
+        self._found.refused_for_cargo += not any(map(cargo.isdisjoint, words))
 
     def _movements(self, schedule: LiveSchedule) -> None:
         view = schedule.view()

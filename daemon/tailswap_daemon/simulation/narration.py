@@ -72,6 +72,7 @@ def summarise(found: AuditReport, idle: AuditReport) -> Iterator[str]:
         f"{outputs['plan.proposed']:,} proposals, {outputs['plan.committed']:,} accepted, "
         f"{outputs['plan.refused']:,} refused as stale."
     )
+    yield from (f"  {count:,} refused: {reason}" for reason, count in found.refusals.most_common())
     yield (
         f"Of {rechecks:,} solves requested after an acceptance, "
         f"{found.rechecks_with_actions:,} proposed an action."

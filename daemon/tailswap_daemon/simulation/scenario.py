@@ -20,3 +20,8 @@ class Scenario:
     """Whether a simulated controller accepts proposals."""
     recheck: bool = False
     """Whether it asks for a new solve straight after each acceptance."""
+    reading_minutes: tuple[int, int] | None = None
+    """The least and most that it takes over a proposal. It then accepts the one that it has read,
+    whatever has come since. With None it accepts the newest after a minute, or sooner if due."""
+    part_share: float = 0.0
+    """The chance that it accepts only the groups of actions that are due first."""

@@ -4,7 +4,7 @@ import orjson
 import pytest
 
 from tailswap_daemon.app.replay import planner_for
-from tailswap_daemon.events import parse_event
+from tailswap_daemon.events import Output, parse_event
 from tailswap_daemon.live import Policy
 from tailswap_daemon.planning import SolveSettings
 from tailswap_daemon.simulation import Scenario, World
@@ -24,6 +24,30 @@ def test_a_troubled_day_passes_its_audit_and_beats_doing_nothing():
     assert found.faults == idle.faults == []
     assert found.events["solve.requested"] == found.outputs["plan.committed"] > 3
     assert found.cost.total < idle.cost.total
+
+
+def test_refusals_are_counted_by_reason():
+    audit = Audit(NETWORK, 0.05)
+    exchange = next(exchanges(World(NETWORK, Scenario(trouble=0)), None, Policy()))
+    reasons = [
+        "XF1001 left at 02 Mar 12:00Z with B-2001",
+        "XF1002 left at 03 Mar 01:30Z with B-2005; XF1003 carries 9 ULDs, but B-2001 holds 8",
+        "XF1003 carries 9 ULDs, but B-2001 holds 8",
+        f"XF1004 has left without {NETWORK.orders[0].id}",
+    ]
+    refused = [
+        Output("1", "main", "plan.refused", NETWORK.now, {"id": "main/1", "reason": reason})
+        for reason in reasons
+    ]
+    events = [parse_event(orjson.dumps(event)) for event in exchange.events]
+    audit.review(exchange.schedule, events, refused)
+    found = audit.finish()
+    assert found.refusals == {
+        "_ left at _ with _": 2,
+        "_ carries _ ULDs, but _ holds _": 1,
+        "_ has left without _": 1,
+    }
+    assert found.refused_for_cargo == 2
 
 
 def test_an_accepted_ferry_is_flown():
