@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from tailswap_daemon.events import Event, Output
 from tailswap_daemon.events.outputs import Committed
 from tailswap_daemon.live import LiveSchedule
-from tailswap_daemon.planning import Adviser
+from tailswap_daemon.planning import Adviser, without_locks
 from tailswap_daemon.simulation.fleet import new_ferries
 from tailswap_daemon.simulation.logbook import Logbook
 from tailswap_solver import Cost, Itinerary, Plan, PlannedOrder, Problem, check, parse_plan
@@ -81,6 +81,8 @@ class Audit:
     def _proposal(self, problem: Problem, output: Output, rechecked: bool) -> None:
         found = self._found
         name = output.data["id"]
+        if unmet := {lock["flight"] for lock in output.data.get("unmet_locks", ())}:
+            problem = without_locks(problem, unmet)
         verdict = check(problem, parse_plan(output.data["plan"]))
         found.faults += (f"proposal {name} breaks a rule: {each}" for each in verdict.violations)
         if rechecked and output.data["actions"]:

@@ -91,7 +91,7 @@ class World:
             reports = [("clock.ticked", {})]
         if reports:
             self._spoke_at = self.now
-        names = {"subject": self.scenario.network, "source": self._source}
+        names: dict[str, Any] = {"subject": self.scenario.network, "source": self._source}
         return [
             make_event(kind, data, id=str(next(self._numbers)), time=self.now, **names)
             for kind, data in reports

@@ -68,6 +68,15 @@ def test_a_proposal_that_cannot_wait_is_accepted_and_flown_in_the_same_minute():
     assert (found.faults, found.outputs["plan.refused"], found.cost.total) == ([], 0, 40)
 
 
+def test_a_lock_that_cannot_be_met_is_released_and_the_flight_is_flown():
+    tails = [aircraft("T1", "HUB"), aircraft("T2", "HUB")]
+    grounded = {"id": "aog", "type": "aircraft_unavailable", "aircraft": "T1", **span(0, 900)}
+    locked = flight("F1", "HUB", "AAA", 60) | {"lock": {"aircraft": "T1", "cancelled": False}}
+    case = problem(tails, [locked], disruptions=[grounded])
+    found = audited_run(case, Scenario(hours=2, trouble=0), planner_for(SETTINGS))
+    assert (found.faults, found.events["lock.released"], found.cost.total) == ([], 1, 40)
+
+
 def test_a_grounding_in_the_schedule_is_cleared_at_its_end():
     grounded = {"id": "aog", "type": "aircraft_unavailable", "aircraft": "T1", **span(0, 30)}
     case = problem(
