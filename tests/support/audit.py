@@ -17,7 +17,7 @@ def audit_outputs(rig):
     repeats = Counter((event["subject"], event["id"]) for event in plans + rejected)
     assert max(repeats.values()) == 1, f"an output is repeated: {repeats.most_common(1)}"
     decisions = Counter(
-        (event["type"], event["data"]["id"])
+        (event["type"], event.get("inputs"), orjson.dumps(event["data"]))
         for event in plans
         if event["type"] in ("tailswap.plan.proposed", "tailswap.plan.committed")
     )

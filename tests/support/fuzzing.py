@@ -14,7 +14,7 @@ from tailswap_daemon.app.replay import planner_for
 from tailswap_daemon.events import Rejection, parse_event
 from tailswap_daemon.events.inputs import INPUTS, LOADS
 from tailswap_daemon.live import LiveSchedule, Policy
-from tailswap_daemon.planning import SolveSettings
+from tailswap_daemon.planning import SolveSettings, without_locks
 from tailswap_solver import NoPlanError, check, parse_plan, parse_problem, to_data
 from tests.support.operations import event, save, without_solving
 from tests.support.problems import at, tiny_problem
@@ -179,7 +179,9 @@ class Trial:
             outputs = self.schedule.report_no_plan(job, error)
         for output in outputs:
             if output.type == "plan.proposed":
-                assert check(self.schedule.problem(), parse_plan(output.data["plan"])).ok
+                unmet = [each["flight"] for each in output.data["unmet_locks"]]
+                problem = without_locks(self.schedule.problem(), unmet)
+                assert check(problem, parse_plan(output.data["plan"])).ok
         save(self._topic, self.schedule.take_changes())
 
 

@@ -8,7 +8,7 @@ from tailswap_daemon.app.replay import Driver, planner_for
 from tailswap_daemon.events import make_event
 from tailswap_daemon.events.outputs import OUTPUTS
 from tailswap_daemon.live import LiveSchedule, Policy
-from tailswap_daemon.planning import SolveSettings
+from tailswap_daemon.planning import SolveSettings, without_locks
 from tailswap_solver import NoPlanError, check, parse_plan, parse_problem, to_data
 from tests.support.problems import aircraft, at, flight, order, problem, span
 
@@ -114,7 +114,9 @@ class Centre:
             assert to_data(restored.problem()) == self.export
             last = outputs[-1] if outputs else None
             if last and last.subject == "main" and "plan" in last.data:
-                assert not check(exported, parse_plan(last.data["plan"])).violations
+                unmet = [each["flight"] for each in last.data.get("unmet_locks", ())]
+                verdict = check(without_locks(exported, unmet), parse_plan(last.data["plan"]))
+                assert list(map(str, verdict.violations)) == last.data.get("still_broken", [])
 
     @property
     def export(self):

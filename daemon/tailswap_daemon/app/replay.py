@@ -17,7 +17,7 @@ def planner_for(settings: SolveSettings) -> Recommend:
     planners = Planners()
 
     def recommend(job: Job) -> Recommendation:
-        return planners.for_job(job, settings).recommend(job.problem, start_plan=job.start_plan)
+        return planners.for_job(job, settings).propose(job.problem, start_plan=job.start_plan)
 
     return recommend
 
@@ -65,7 +65,8 @@ class Driver:
         applied = schedule.apply(event)
         if applied.crash:
             self._fail(applied.crash)
-        return outputs + applied.outputs
+        # The rest of a partly accepted proposal goes out with the batch's solve, as its only one.
+        return outputs + [each for each in applied.outputs if each.type != "plan.proposed"]
 
     def flush(self) -> list[Output]:
         """End the batch."""

@@ -1,6 +1,7 @@
 """What-if without a daemon: a problem file, and a file of events to suppose."""
 
 from pathlib import Path
+from typing import Any
 
 import orjson
 
@@ -16,7 +17,11 @@ def before_and_after(problem: Problem, events: Path) -> tuple[Problem, Problem]:
     """Both come out of the live schedule, so that they are priced alike."""
 
     def envelope(kind: str, data: object, number: int) -> dict[str, object]:
-        names = {"subject": _NETWORK, "source": "/tailswap/solve", "id": str(number)}
+        names: dict[str, Any] = {
+            "subject": _NETWORK,
+            "source": "/tailswap/solve",
+            "id": str(number),
+        }
         return make_event(kind, data, time=problem.now, **names)
 
     schedule = LiveSchedule(_NETWORK)

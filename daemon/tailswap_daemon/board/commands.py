@@ -21,7 +21,7 @@ class Supposition(Record):
 
     def event(self, network: str, number: int = 0) -> Event:
         """As the daemon would read it."""
-        envelope = {"subject": network, "source": BOARD, "id": f"trial-{number}"}
+        envelope: dict[str, Any] = {"subject": network, "source": BOARD, "id": f"trial-{number}"}
         event = make_event(self.type, self.data, time=datetime.now(UTC), **envelope)
         try:
             return require_event(orjson.dumps(event))

@@ -6,6 +6,7 @@ import json
 import sys
 from collections.abc import Sized
 from pathlib import Path
+from typing import Any
 
 from tailswap_daemon.cli import own_files
 from tailswap_daemon.cli.outputs import Objection, Output, claim
@@ -70,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _as_event(problem: Problem, network: str) -> str:
     """Dated at the problem's `now`, so that a replay starts there whenever the file was made."""
     name = hashlib.sha256(f"{network}\n{to_text(problem)}".encode()).hexdigest()[:32]
-    envelope = {"subject": network, "source": _SOURCE, "id": name}
+    envelope: dict[str, Any] = {"subject": network, "source": _SOURCE, "id": name}
     event = make_event("schedule.loaded", to_data(problem), time=problem.now, **envelope)
     return f"{json.dumps(event)}\n"
 

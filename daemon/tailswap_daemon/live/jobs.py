@@ -17,9 +17,10 @@ class Job:
     network: str
     problem: Problem
     start_plan: Plan | None
-    """The open proposal, which may no longer work."""
+    """The cheapest plan known, which may no longer work."""
     swap_notice: timedelta
     version: int
+    inputs: int
     requested: bool
     load: int
     """Changes when a schedule is loaded."""

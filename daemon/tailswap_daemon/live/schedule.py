@@ -93,6 +93,11 @@ class LiveSchedule:
     def solve_due(self) -> bool:
         return self.loaded and self._state.dirty
 
+    @property
+    def search_goes_on(self) -> bool:
+        """The last solve was cut short, and more time may find something worth proposing."""
+        return self._state.search.goes_on
+
     def is_repeat(self, event: Event) -> bool:
         return repeats.is_repeat(self._state, event)
 
@@ -215,6 +220,7 @@ class LiveSchedule:
     def report_no_plan(self, job: Job, error: Exception) -> list[Output]:
         state = self._state
         text = f"No plan was found: {error}"
+        state.search.settled = False
         proposing.withdraw_if_broken(state)
         # A request that came during the solve is owed the answer of the next one.
         current = job.revision == state.head.revision and (

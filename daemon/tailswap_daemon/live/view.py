@@ -63,7 +63,7 @@ def look(state: State, trouble: str | None) -> View:
         problem=snapshot(state).problem if head.loaded else None,
         proposal=state.published.get("open"),
         proposal_stale=bool(head.open and state.proposals[head.open].news != head.news),
-        settled=state.settled and not state.dirty,
+        settled=state.search.settled and not state.dirty,
         trouble=trouble,
         movements=tuple(moves),
         lapsed=tuple(sorted(name for name in lapsed if name in state.flights)),

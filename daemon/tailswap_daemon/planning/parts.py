@@ -27,7 +27,7 @@ class Part:
 
 
 def take_part(problem: Problem, plan: Plan, flights: Collection[str]) -> Part:
-    """The groups that hold these flights or ferries. `plan` has passed the checker.
+    """The groups that hold these flights or ferries. `plan` has a row for every record.
 
     With every group it is the whole plan, and so takes the actions that move only cargo too.
     """
@@ -67,9 +67,14 @@ def _mixed(
 def _upset(problem: Problem, in_force: Plan, flown: Plan) -> set[str]:
     """The orders whose bookings the changed flights break, or overfill."""
     fresh = set(check(problem, flown).violations) - set(check(problem, in_force).violations)
-    overfilled = {each.record for each in fresh if each.rule == "capacity"}
-    named = {each.record for each in fresh}
-    return {row.id for row in in_force.orders if row.id in named or _legs(row) & overfilled}
+    return orders_behind(in_force, fresh)
+
+
+def orders_behind(plan: Plan, violations: Collection[Violation]) -> set[str]:
+    """Those that break these rules, or ride a leg that is overfilled."""
+    overfilled = {each.record for each in violations if each.rule == "capacity"}
+    named = {each.record for each in violations}
+    return {row.id for row in plan.orders if row.id in named or _legs(row) & overfilled}
 
 
 def _legs(row: PlannedOrder) -> set[str]:

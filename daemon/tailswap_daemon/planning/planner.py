@@ -12,6 +12,10 @@ from tailswap_daemon.planning.recommendation import Adviser, Recommendation
 from tailswap_daemon.planning.solving import Series, SolveSettings, Stop, solve
 from tailswap_daemon.planning.what_if import WhatIf, compare
 from tailswap_solver import Plan, Problem, Progress, WarmStart
+from tailswap_solver.internal import Digest, bound_fields
+
+_BOUND_STEP = 0.005
+"""A report carries the whole plan, so a bound must rise by this share of the cost to get one."""
 
 
 class Planner:
@@ -19,6 +23,18 @@ class Planner:
         self.settings = settings
         self.swap_notice = swap_notice
         self._warm_start: WarmStart | None = None
+
+    def propose(
+        self,
+        problem: Problem,
+        *,
+        start_plan: Plan | None = None,
+        on_better: Callable[[Recommendation], None] | None = None,
+        should_stop: Stop | None = None,
+    ) -> Recommendation:
+        """`recommend` for a live schedule: locks that cannot be met are left out, and named."""
+        relaxed = relax(problem, self.settings, start_plan, should_stop)
+        return self._solve(relaxed, on_better, None, should_stop)
 
     def recommend(
         self,
@@ -28,40 +44,55 @@ class Planner:
         on_better: Callable[[Recommendation], None] | None = None,
         on_progress: Callable[[Progress], None] | None = None,
         should_stop: Stop | None = None,
-        relax_locks: bool = False,
     ) -> Recommendation:
-        """The best plan found in the time. `on_better` gets each cheaper one on the way.
+        """The best plan found in the time. `on_better` gets each cheaper plan and higher bound."""
+        return self._solve(
+            Relaxed(problem, (), start_plan, 0.0), on_better, on_progress, should_stop
+        )
 
-        With `relax_locks`, locks that cannot be met are left out, and each plan names them.
-        """
-        relaxed = Relaxed(problem, (), start_plan, 0.0)
-        if relax_locks:
-            relaxed = relax(problem, self.settings, start_plan, should_stop)
+    def _solve(
+        self,
+        relaxed: Relaxed,
+        on_better: Callable[[Recommendation], None] | None,
+        on_progress: Callable[[Progress], None] | None,
+        should_stop: Stop | None,
+    ) -> Recommendation:
         problem = relaxed.problem
-        seconds_left = max(self.settings.time_limit - relaxed.seconds, 0.0)
+        settings = self.settings
+        settings = replace(settings, time_limit=max(settings.time_limit - relaxed.seconds, 0.0))
         adviser = Adviser(problem, self.swap_notice)
+        digest = Digest(problem)
+        last: Recommendation | None = None
 
         def report(progress: Progress) -> None:
+            nonlocal last
             if on_progress:
                 on_progress(progress)
             if on_better and progress.plan:
                 found = adviser.recommend(with_notice(problem, progress.plan))
-                on_better(replace(found, final=False, unmet_locks=relaxed.unmet))
+                last = replace(found, final=False, unmet_locks=relaxed.unmet)
+                on_better(last)
+            elif on_better and last and _is_worth_telling(last.plan, progress.lower_bound):
+                proof = bound_fields(min(progress.lower_bound, last.plan.total_cost), digest)
+                last = replace(last, plan=last.plan.model_copy(update=proof))
+                on_better(last)
 
         # A solve that fails may leave the warm start half updated, so it is not kept meanwhile.
         warm_start = self._warm_start
         self._warm_start = None
         result = solve(
             problem,
-            replace(self.settings, time_limit=seconds_left),
+            settings,
             relaxed.start_plan,
             warm_start=warm_start,
             on_progress=report if on_better or on_progress else None,
             should_stop=should_stop,
         )
         self._warm_start = result.warm_start
+        finished = _is_finished(result.plan, settings, should_stop)
+        finished &= all(each.proven for each in relaxed.unmet)
         found = adviser.recommend(with_notice(problem, result.plan), result.statistics)
-        return replace(found, unmet_locks=relaxed.unmet)
+        return replace(found, finished=finished, unmet_locks=relaxed.unmet)
 
     def options(
         self, problem: Problem, *, start_plan: Plan | None = None, should_stop: Stop | None = None
@@ -82,3 +113,15 @@ class Planner:
         before = Adviser(problem, self.swap_notice)
         after = Adviser(changed, self.swap_notice)
         return compare(before, after, start_plan, Series(self.settings, should_stop))
+
+
+def _is_worth_telling(plan: Plan, bound: float) -> bool:
+    return bound - plan.lower_bound > _BOUND_STEP * plan.total_cost
+
+
+def _is_finished(plan: Plan, settings: SolveSettings, should_stop: Stop | None) -> bool:
+    """The gap is closed, or a method that cannot close it has ended with time to spare."""
+    if plan.total_cost - plan.lower_bound <= settings.gap * plan.total_cost + 0.01:
+        return True
+    in_good_time = plan.solve is not None and plan.solve.seconds < settings.time_limit / 2
+    return in_good_time and not (should_stop and should_stop())

@@ -28,6 +28,8 @@ class Recommendation:
     statistics: Statistics = field(default_factory=Statistics)
     final: bool = True
     """False while the solve is still looking for a better plan."""
+    finished: bool = False
+    """The search came to its end, and was not stopped or cut short by the time limit."""
     fallback: bool = False
     """It is the do-nothing plan, not the solver's."""
     unmet_locks: tuple[UnmetLock, ...] = ()

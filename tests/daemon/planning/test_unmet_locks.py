@@ -11,7 +11,7 @@ GROUNDED = {"id": "aog", "type": "aircraft_unavailable", "aircraft": "T1", **spa
 
 def recommend(case, **options):
     planner = Planner(SolveSettings(method="crg", time_limit=60, threads=0))
-    found = planner.recommend(case, relax_locks=True, **options)
+    found = planner.propose(case, **options)
     names = [each.flight for each in found.unmet_locks]
     assert check(without_locks(case, names), found.plan).ok
     return found, names

@@ -1,44 +1,159 @@
-"""A controller accepts a proposal, turns it down, or brings a plan of their own."""
+"""A controller accepts a proposal or a part of it, turns it down, or brings a plan of their own."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 
 from tailswap_daemon.events import MINUTE, Event, shorten
 from tailswap_daemon.live.operations.export import snapshot
-from tailswap_daemon.live.proposals import committing, diffs, publishing
+from tailswap_daemon.live.proposals import committing, diffs, facts, proposing, publishing
+from tailswap_daemon.live.proposals.holding import open_proposal
+from tailswap_daemon.live.proposals.present import Present, relaxed, still_unmet
 from tailswap_daemon.live.store import Stamp, State, note
-from tailswap_daemon.planning import unpriced
-from tailswap_daemon.planning.repair import nudged
-from tailswap_solver import InputError, Plan, check
+from tailswap_daemon.live.store.rows import Chosen, PlanDiff, Proposal
+from tailswap_daemon.planning import take_part, unpriced
+from tailswap_daemon.planning.fitting import Fit, fit, in_time
+from tailswap_solver import InputError, Plan, Problem, check
 from tailswap_solver.internal import quote
 
 _SHOWN_REASONS = 5
 
 
+class _RefusedError(Exception):
+    pass
+
+
+def _refuse_for(reasons: Iterable[object]) -> None:
+    if first := list(islice(reasons, _SHOWN_REASONS)):
+        raise _RefusedError(shorten("; ".join(map(str, first)), 2000))
+
+
+def _refuse(state: State, event: Event, id: str, refusal: _RefusedError) -> None:
+    state.emit("plan.refused", {"id": id, "reason": str(refusal)})
+    note(state, "plan.refused", f"{id}: {refusal}", event)
+
+
 def accept(state: State, event: Event, stamp: Stamp) -> None:
     id = event.data.plan
-    proposal = state.proposals.get(id)
-    if proposal is None:
-        _refuse(state, event, id, [_unknown(id)])
-    elif proposal.void:
-        _refuse(state, event, id, [proposal.void])
-    elif reasons := list(diffs.overtaken(state, proposal.choice)):
-        _refuse(state, event, id, reasons)
-    else:
-        _try(state, event, id, _in_time(state, diffs.plan_for(state, proposal.choice)))
+    try:
+        if (proposal := state.proposals.get(id)) is None:
+            raise _RefusedError(_unknown(id))
+        if reason := publishing.why_void(state, proposal):
+            raise _RefusedError(reason)
+        _accept(state, event, id, proposal)
+    except _RefusedError as refusal:
+        _refuse(state, event, id, refusal)
 
 
-def _in_time(state: State, plan: Plan) -> Plan:
-    """A proposal to leave at once is always out of date by the time a person has read it."""
-    problem = snapshot(state).problem
-    has_passed = any(row.departure and row.departure < problem.now for row in plan.flights)
-    if has_passed and (state.on_wall_clock or state.policy.grace_on_events_clock):
-        return nudged(problem, plan, state.policy.grace_minutes * MINUTE) or plan
+def _accept(state: State, event: Event, id: str, proposal: Proposal) -> None:
+    diff = proposal.choice
+    unmet = still_unmet(state, proposal.unmet)
+    problem = Present.of(state, unmet).problem
+    plan = _in_time(state, problem, diffs.plan_for(state, diff))
+    acting = diff.legs
+    rest = set[str]()
+    left_over = dict[str, int]()
+    if asked := event.data.flights:
+        _refuse_for(diffs.overtaken(state, diff.only(set(asked))))
+        _refuse_for(_not_proposed(state, problem, diff, asked))
+        part = take_part(problem, plan, asked)
+        if rest := diff.legs.intersection(part.remaining):
+            plan = part.plan
+            acting = set(part.taken)
+            left_over = part.left_over
+            unmet = tuple(each for each in unmet if each.flight in acting)
+            problem = relaxed(snapshot(state).problem, unmet)
+    _refuse_for(diffs.overtaken(state, diff.only(acting)))
+    _refuse_for(facts.changed(state, proposal.made_for, acting))
+    booked = diffs.booked_since(state, diff, proposal.inputs)
+    fitted = fit(problem, plan, acting, booked, whole=not rest)
+    _refuse_for(fitted.faults if diff else fitted.faults + fitted.still_broken)
+    # The same id may have gone out with bookings that came after the controller read it.
+    unread = diffs.booked_since(state, PlanDiff(), proposal.first or state.head.inputs)
+    for row in fitted.plan.orders:
+        ulds = row.cancelled_ulds
+        if row.id not in unread:
+            ulds = min(ulds, left_over.get(row.id, 0) + fitted.left_over.get(row.id, 0))
+        left_over[row.id] = ulds
+    released = [each.flight for each in unmet]
+    committing.commit(state, id, replace(fitted, left_over=left_over), event, released)
+    if rest:
+        _propose_rest(state, id, proposal, replace(diff.only(rest), shares=diff.shares))
+
+
+def _not_proposed(
+    state: State, problem: Problem, diff: PlanDiff, asked: tuple[str, ...]
+) -> Iterable[str]:
+    legs = diff.legs
+    for name in asked:
+        if name not in legs and name not in state.flights:
+            yield f"{quote(name)} is not a flight of this network or a ferry of this proposal"
+    if legs.isdisjoint(asked):
+        yield f"it has no action left on {', '.join(asked)}"
+    routes = {(route.origin, route.destination) for route in problem.ferry_options()}
+    for ferry in diff.ferries:
+        if (ferry.origin, ferry.destination) not in routes:
+            yield f"there is no longer a ferry route for {ferry.id}"
+
+
+def _propose_rest(state: State, id: str, proposal: Proposal, rest: PlanDiff) -> None:
+    publishing.keep_rest(state, id, proposal, rest)
+    present = Present.of(state, proposal.unmet)
+    if plan := present.updated(rest, proposal.inputs):
+        claims = proposing.Claims(bound=0.0, finished=False, made_for=proposal.made_for, solve=None)
+        proposing.propose(state, present, plan, claims, solved=False)
+
+
+def _in_time(state: State, problem: Problem, plan: Plan) -> Plan:
+    """A plan to leave at once is always out of date by the time a person has read it."""
+    if state.on_wall_clock or state.policy.grace_on_events_clock:
+        return in_time(problem, plan, state.policy.grace_minutes * MINUTE)
     return plan
 
 
 def submit(state: State, event: Event, stamp: Stamp) -> None:
-    _try(state, event, f"{state.network}/submitted/{stamp.position}", event.data.plan)
+    id = f"{state.network}/submitted/{stamp.position}"
+    problem = snapshot(state).problem
+    given: Plan = event.data.plan
+    try:
+        if event.made_for is None:
+            plan = _in_time(state, problem, given)
+            _refuse_for(check(problem, unpriced(plan)).violations)
+            fitted = Fit(plan, {})
+        else:
+            fitted = _fit_option(state, problem, given, event.made_for)
+    except _RefusedError as refusal:
+        _refuse(state, event, id, refusal)
+        return
+    shown = open_proposal(state)
+    cheapest = shown.cost if shown else given.lower_bound
+    cost = given.total_cost or check(problem, unpriced(fitted.plan)).cost.total
+    committing.commit(state, id, fitted, event)
+    if shown or cheapest:
+        state.head.chosen = Chosen(
+            max(cost - cheapest, 0.0), stamp.position, problem.last_departure
+        )
+
+
+def _fit_option(state: State, problem: Problem, given: Plan, made_for: int) -> Fit:
+    """As an acceptance would, for a plan that says which state it was made for."""
+    if state.head.decided > made_for:
+        revision = state.head.revision
+        raise _RefusedError(f"another plan has been put in force since (revision {revision})")
+    in_force = snapshot(state).in_force
+    standing = {row.id: row for row in in_force.flights}
+    changes = tuple(row for row in given.flights if row != standing.get(row.id))
+    diff = PlanDiff(changes, given.ferries)
+    acting = {name for name in diff.legs if name not in state.movements}
+    _refuse_for(diffs.overtaken(state, diff))
+    _refuse_for(facts.changed(state, made_for, acting))
+    rows = {row.id: row for row in given.orders}
+    orders = tuple(rows.get(row.id, row) for row in in_force.orders)
+    plan = diffs.plan_for(state, diff).model_copy(update={"orders": orders})
+    booked = diffs.booked_since(state, diff, made_for)
+    fitted = fit(problem, _in_time(state, problem, plan), acting, booked, whole=True)
+    _refuse_for(fitted.faults)
+    return fitted
 
 
 def reject(state: State, event: Event, stamp: Stamp) -> None:
@@ -51,7 +166,7 @@ def reject(state: State, event: Event, stamp: Stamp) -> None:
     reason = f"rejected by {event.actor}" if event.actor else "rejected by the controller"
     publishing.make_void(state, id, f"it was {reason}")
     # If the proposal that superseded it asks for the same, the answer is the same.
-    if head.open and state.proposals[head.open].choice == proposal.choice:
+    if head.open and state.proposals[head.open].choice.flying == proposal.choice.flying:
         head.rejected += (head.open,)
         publishing.withdraw(state, reason, event)
     else:
@@ -61,18 +176,4 @@ def reject(state: State, event: Event, stamp: Stamp) -> None:
 def _unknown(id: str) -> str:
     if id == "latest":
         return '"latest" names no proposal here. Give a proposal\'s id'
-    return f"{quote(id)} is not among the last {publishing.KEPT} proposals. Answer the open one"
-
-
-def _try(state: State, event: Event, id: str, plan: Plan) -> None:
-    verdict = check(snapshot(state).problem, unpriced(plan))
-    if verdict.ok:
-        committing.commit(state, id, plan, event)
-    else:
-        _refuse(state, event, id, map(str, verdict.violations))
-
-
-def _refuse(state: State, event: Event, id: str, reasons: Iterable[str]) -> None:
-    reason = shorten("; ".join(islice(reasons, _SHOWN_REASONS)), 2000)
-    state.emit("plan.refused", {"id": id, "reason": reason})
-    note(state, "plan.refused", f"{id}: {reason}", event)
+    return f"{quote(id)} is not among the recent proposals. Answer the open one"

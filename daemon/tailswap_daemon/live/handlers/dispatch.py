@@ -9,6 +9,7 @@ from tailswap_daemon.intake.messages import UnknownFlightError, translate
 from tailswap_daemon.live.handlers import decisions, loading, locks
 from tailswap_daemon.live.operations import consignments, groundings, movements, records
 from tailswap_daemon.live.operations.clock import catch_up
+from tailswap_daemon.live.proposals import facts
 from tailswap_daemon.live.store import Stamp, State, UnknownError
 from tailswap_daemon.live.store.history import note_input, note_no_effect
 from tailswap_daemon.live.store.state import PassedOver
@@ -24,7 +25,9 @@ def handle(state: State, event: Event, stamp: Stamp) -> None:
     """Raises `InputError`, perhaps after changing the state: the caller undoes that."""
     if not state.head.loaded and event.type not in (*LOADS, "clock.ticked"):
         raise UnknownError(*SCHEDULE, f"no schedule has been loaded for {state.network}")
+    facts.require_unchanged(state, event)
     version = state.version
+    troubles = [] if event.type.startswith(("order.", "clock.")) else facts.disruptions(state)
     passed_over = _run(state, event, stamp)
     if event.source == BOARD and (rival := _dated_ahead(state, event, passed_over)):
         passed_over = _run(state, event, Stamp(rival.time, stamp.position))
@@ -32,6 +35,7 @@ def handle(state: State, event: Event, stamp: Stamp) -> None:
         note_no_effect(state, event, passed_over[0].reason)
     else:
         note_input(state, event, passed_over)
+    facts.note_easings(state, troubles)
     catch_up(state)
 
 

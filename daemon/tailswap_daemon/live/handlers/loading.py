@@ -75,6 +75,7 @@ def start_over(state: State, event: Event, stamp: Stamp) -> None:
     head.loaded = stamp
     head.opened = problem.now
     head.accepted = False
+    head.chosen = None
     head.swept = this_hour(state)
     head.revision += 1
     groundings.note_those_over(state, problem.disruptions, problem.now)

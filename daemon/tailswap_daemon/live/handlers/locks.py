@@ -41,6 +41,8 @@ def _is_outdated(state: State, flight: str, stamp: Stamp) -> bool:
 def _put(state: State, flight: str, lock: Lock | None, stamp: Stamp) -> None:
     if lock != state.lock_on(flight):
         state.heard_news()
+        if state.lock_on(flight):
+            state.head.freed = state.head.inputs
     state.locks.put(flight, Locking(lock, stamp))
 
 

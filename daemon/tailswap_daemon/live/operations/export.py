@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple
 
+from tailswap_daemon.advice import plan_in_force
 from tailswap_daemon.advice.open_ends import open_end
 from tailswap_daemon.events import MINUTE
 from tailswap_daemon.live.operations import cargo
@@ -22,6 +24,7 @@ from tailswap_solver import (
     Flight,
     InForce,
     Order,
+    Plan,
     Problem,
 )
 from tailswap_solver.internal import MAX_COST, MAX_NAME_LENGTH
@@ -42,6 +45,11 @@ class Source(NamedTuple):
 class Snapshot:
     problem: Problem
     sources: dict[str, Source]
+
+    @cached_property
+    def in_force(self) -> Plan:
+        """Unchecked."""
+        return plan_in_force(self.problem)
 
 
 def snapshot(state: State) -> Snapshot:

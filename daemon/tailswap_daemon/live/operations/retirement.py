@@ -32,6 +32,8 @@ def sweep(state: State) -> None:
                 drop(state, table, name, Gone(Stamp(hour, 0)))
     for name in sorted(state.releases.rows.keys() - state.disruptions.rows.keys()):
         state.releases.put(name, None)
+    for key in [key for key, easing in state.eased.rows.items() if easing.time < finished]:
+        state.eased.put(key, None)
     _forget(state, forgotten)
     for stamps in (state.seen, state.clocks):
         while (oldest := stamps.oldest()) and oldest[1].time < forgotten:

@@ -1,6 +1,7 @@
 """Puts an accepted plan in force, and says what was decided."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from tailswap_daemon.advice import Action, Advice, Cause, explain
@@ -9,34 +10,77 @@ from tailswap_daemon.live.operations import cargo
 from tailswap_daemon.live.operations.export import Snapshot, snapshot, unused_name
 from tailswap_daemon.live.proposals import diffs, publishing
 from tailswap_daemon.live.store import Stamp, State, note
-from tailswap_daemon.live.store.rows import Assignment, Lot, Share, Version
-from tailswap_daemon.planning import Adviser, priced
-from tailswap_solver import CheckFailedError, Flight, Order, Plan, PlannedFerry, to_data
+from tailswap_daemon.live.store.rows import Assignment, Locking, Lot, Share, Version
+from tailswap_daemon.planning import priced
+from tailswap_daemon.planning.fitting import Fit
+from tailswap_solver import CheckFailedError, Flight, Order, Plan, PlannedFerry, check, to_data
 
 _AUTOMATIC = "auto-accept"
 
 
-def commit(state: State, id: str, plan: Plan, event: Event | None) -> None:
-    """`plan` has passed the checker for the present state. With no event, it is auto-accept."""
+def commit(
+    state: State, id: str, fitted: Fit, event: Event | None, released: Sequence[str] = ()
+) -> None:
+    """The plan has no faults in the present state, once the locks on `released` have gone.
+
+    With no event, it is auto-accept.
+    """
+    head = state.head
+    for name in released:
+        stamp = Stamp(max(state.clock, state.locks[name].stamp.time), head.inputs)
+        state.locks.put(name, Locking(None, stamp))
     before = snapshot(state)
-    plan = _with_unused_ferry_names(state, priced(before.problem, plan) or plan)
-    advice = explain(before.problem, plan, None, state.policy.swap_notice)
-    actions = with_missed(before, plan, advice).actions
+    plan = fitted.plan
+    if not plan.cost or not event or released:
+        plan = priced(before.problem, plan) or plan
+    plan = _with_unused_ferry_names(state, plan)
+    actions = with_missed(before, plan, _explain(state, before, plan)).actions
+    left_over = Counter[str]()
+    for order in before.problem.orders:
+        left_over[order.part_of or order.id] += fitted.left_over.get(order.id, 0)
     _put_in_force(state, plan)
-    if (in_force := Adviser(snapshot(state).problem).in_force) is None:
+    after = snapshot(state)
+    in_force = priced(after.problem, after.in_force)
+    if in_force is None and not fitted.still_broken:
         raise CheckFailedError(f"{id} passed the checker, but does not once it is in force")
-    state.head.revision += 1
+    broken = () if in_force else check(after.problem, after.in_force).violations
+    head.revision += 1
+    if any(action.flight for action in actions):
+        head.chosen = None
+    state.dirty = True
     publishing.void_all(state, f"{id} has been accepted", accepted=id)
     data = {
         "id": id,
-        "revision": state.head.revision,
+        "revision": head.revision,
         "actor": event.actor if event else _AUTOMATIC,
         "actions": [to_data(action) for action in actions],
-        "plan": to_data(in_force),
+        "plan": to_data(in_force or after.in_force),
+        "left_over": [{"order": name, "ulds": ulds} for name, ulds in (+left_over).items()],
+        "still_broken": list(map(str, broken)),
+        "released_locks": list(released),
     }
     state.emit("plan.committed", data, solved=event is None)
-    done = "; ".join(action.text for action in actions[:12]) or "no actions"
+    remarks = [f"{ulds} ULD of {name} left over" for name, ulds in (+left_over).items()]
+    remarks += [f"{name} unlocked" for name in released]
+    if broken:
+        remarks.insert(0, f"{len(broken)} rule{'s' * (len(broken) > 1)} still broken")
+    done = "; ".join([*remarks, *(action.text for action in actions[:12])]) or "no actions"
     note(state, "plan.committed", f"{id} is in force: {done}", event)
+
+
+def _explain(state: State, present: Snapshot, plan: Plan) -> Advice:
+    """A part may leave cargo booked on a flight that is not flown. That is no action of its."""
+    problem = present.problem
+    if plan.cost is None:
+        flown = {row.id for row in plan.flights if not row.cancelled}
+        flown |= {leg.id for leg in problem.partner_legs}
+        rows = tuple(
+            row
+            for row in plan.orders
+            if all(flown.issuperset(share.flights) for share in row.itineraries)
+        )
+        plan = plan.model_copy(update={"orders": rows})
+    return explain(problem, plan, None, state.policy.swap_notice)
 
 
 def with_missed(present: Snapshot, plan: Plan, advice: Advice) -> Advice:
@@ -77,7 +121,7 @@ def _with_unused_ferry_names(state: State, plan: Plan) -> Plan:
 
 
 def _put_in_force(state: State, plan: Plan) -> None:
-    """`plan` has passed the checker for the present state, and its ferries' names are unused."""
+    """`plan` is for the present state, and its ferries' names are unused."""
     present = snapshot(state)
     diff = diffs.diff_of(present, plan)
     for row in diff.flights:

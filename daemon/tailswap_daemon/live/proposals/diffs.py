@@ -4,8 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tailswap_daemon.advice import plan_in_force
-from tailswap_daemon.live.operations import cargo
 from tailswap_daemon.live.operations.export import Snapshot, snapshot
 from tailswap_daemon.live.store import State, when
 from tailswap_daemon.live.store.rows import PlanDiff, Share
@@ -17,22 +15,22 @@ _Routes = Counter[tuple[str, ...]]
 
 def diff_of(seen: Snapshot, plan: Plan) -> PlanDiff:
     """`plan` has passed the checker for this snapshot."""
-    in_force = {row.id: row for row in plan_in_force(seen.problem).flights}
+    in_force = {row.id: row for row in seen.in_force.flights}
     flights = tuple(
         row
         for row in plan.flights
         if row != in_force[row.id] and not (row.cancelled and in_force[row.id].cancelled)
     )
     orders = {order.id: order for order in seen.problem.orders}
+    booked = {row.id: row for row in seen.in_force.orders}
     shares = []
     for row in plan.orders:
         order = orders[row.id]
         source = seen.sources[row.id]
-        routes = _routes(row)
-        if source.missed or routes.keys() - {order.flights}:
+        if source.missed or (row != booked[row.id] and _routes(row).keys() - {order.flights}):
             shares += [
                 Share(source.order, row.id, ulds, order.origin, source.last_flight, legs)
-                for legs, ulds in sorted(routes.items())
+                for legs, ulds in sorted(_routes(row).items())
             ]
     return PlanDiff(flights, plan.ferries, tuple(shares))
 
@@ -52,19 +50,22 @@ def overtaken(state: State, diff: PlanDiff) -> Iterator[str]:
                 yield f"{row.id} left at {when(move.departure)} with {move.aircraft}"
         elif not row.cancelled and not state.is_pending(row.id) and row.id in state.flights:
             yield f"{row.id} counts as cancelled, since its longest delay has run out"
-    for share in diff.shares:
-        if version := state.orders.get(share.order):
-            lots = cargo.lots_of(state, version.record)
-            ridden = {ride.flight for lot in lots for ride in lot.rides}
-            for leg in share.legs:
-                if leg in state.movements and leg not in ridden:
-                    yield f"{leg} has left without {share.order}"
+
+
+def booked_since(state: State, diff: PlanDiff, inputs: int) -> set[str]:
+    """The problem's orders that were entered after so many inputs, and that it does not route."""
+    routed = {share.order for share in diff.shares}
+    return {
+        name
+        for name, source in snapshot(state).sources.items()
+        if state.orders[source.order].stamp.position > inputs and source.order not in routed
+    }
 
 
 def plan_for(state: State, diff: PlanDiff) -> Plan:
     """The plan in force with the diff laid over it, unchecked."""
     present = snapshot(state)
-    base = plan_in_force(present.problem)
+    base = present.in_force
     flights = {row.id: row for row in base.flights}
     blocks = {flight.id: flight.arrival - flight.departure for flight in present.problem.flights}
     for row in diff.flights:
@@ -99,10 +100,10 @@ def _brought_forward(state: State, share: Share) -> Share:
 def _matched(present: Snapshot, lots: list[Order], shares: list[Share]) -> Iterator[PlannedOrder]:
     """Give each share to the lot that is most surely the same ULDs."""
 
-    def doubt(lot: Order, share: Share) -> tuple[bool, bool, bool]:
+    def doubt(lot: Order, share: Share) -> tuple[bool, ...]:
         elsewhere = lot.origin != share.airport
         other_flight = present.sources[lot.id].last_flight != share.last_flight
-        return elsewhere, other_flight, lot.id != share.lot
+        return elsewhere, other_flight, lot.flights != share.legs, lot.id != share.lot
 
     pairs = sorted(
         (doubt(lot, share), i, j)

@@ -1,29 +1,50 @@
 """From a solve's result to a proposal, if one is due, for the state as it is by then."""
 
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
+from tailswap_daemon.advice import Advice
 from tailswap_daemon.live.jobs import Job
 from tailswap_daemon.live.operations.export import Snapshot, snapshot
-from tailswap_daemon.live.proposals import committing, diffs, publishing
+from tailswap_daemon.live.proposals import committing, diffs, holding, publishing
+from tailswap_daemon.live.proposals.holding import PENNY, open_proposal, saves
+from tailswap_daemon.live.proposals.present import Present, relaxed
 from tailswap_daemon.live.store import State, note
-from tailswap_daemon.live.store.rows import PlanDiff
-from tailswap_daemon.planning import Adviser, Recommendation, priced, with_bound
+from tailswap_daemon.live.store.state import Lead
+from tailswap_daemon.planning import Recommendation, action_groups, priced, with_bound
+from tailswap_daemon.planning.bounds import carried_bound
+from tailswap_daemon.planning.fitting import Fit, without_cargo
 from tailswap_daemon.planning.repair import nudged, repaired
 from tailswap_solver import CheckFailedError, Plan, SolveInfo, check, parse_plan, to_data
 
-_PENNY = 0.01
+
+@dataclass(frozen=True)
+class Claims:
+    """What a proposal says of its plan."""
+
+    bound: float
+    finished: bool
+    made_for: int
+    solve: SolveInfo | None
 
 
 def make_job(state: State) -> Job:
     head = state.head
     present = snapshot(state)
-    diff = _diff(state, head.open)
+    shown = open_proposal(state)
+    lead = state.search.lead
+    diff = shown.choice if shown else None
+    if lead and lead.revision == head.revision:
+        diff = lead.diff
+    state.search.settled = False
+    state.search.goes_on = False
     return Job(
         network=state.network,
         problem=present.problem,
         start_plan=diffs.plan_for(state, diff) if diff else None,
         swap_notice=state.policy.swap_notice,
         version=state.version,
+        inputs=head.inputs,
         requested=head.requested,
         load=head.loaded.position if head.loaded else 0,
         revision=head.revision,
@@ -32,134 +53,198 @@ def make_job(state: State) -> Job:
 
 
 def offer(state: State, job: Job, found: Recommendation) -> None:
-    present = snapshot(state)
-    adviser = Adviser(present.problem, state.policy.swap_notice)
-    plan = _best(state, adviser, job, found.plan)
-    if plan is None:
+    present = Present.of(state, found.unmet_locks)
+    policy = state.policy
+    # Time alone only narrows a problem, until a row changes or a maintenance visit ends.
+    is_current = (
+        job.version == state.version and job.problem.maintenance == present.problem.maintenance
+    )
+    best = _best(state, present, job, found, is_current)
+    if best is None:
         withdraw_if_broken(state)
         return
-    standing = None if any(each.missed for each in present.sources.values()) else adviser.in_force
-    if standing and not _saves(plan, standing, state.policy.settle_threshold):
+    bound = _bound(state, present, job, found)
+    is_as_solved = is_current and best.total_cost <= found.plan.total_cost + PENNY
+    finished = best.total_cost <= bound + PENNY or (found.finished and is_as_solved)
+    state.dirty |= found.finished and not finished
+    searching = not (finished or (found.final and is_current))
+    plan = holding.keeping_to_choice(state, present, best)
+    if plan is best:
+        plan = holding.choose(state, present, best, searching=searching, final=found.final)
+    claims = Claims(bound, finished, _made_for(state, present, job, found, plan), found.plan.solve)
+    standing = present.standing
+    if standing and not saves(plan, standing, _saving_needed(state)):
+        may_save = standing.total_cost - bound > policy.settle_threshold * standing.total_cost
+        state.search.goes_on = may_save and not finished
+        state.search.settled = not state.search.goes_on and (found.final or finished)
         if found.final:
-            _settle(state, adviser, standing, plan)
+            _settle(state, present, standing, claims)
         return
-    if _is_turned_down(state, plan):
+    may_save = plan.total_cost - bound > policy.replace_threshold * plan.total_cost
+    state.search.goes_on = may_save and not finished
+    state.search.settled = False
+    if _is_turned_down(state, present, plan):
         if found.final and state.head.requested:
-            _answer_despite_rejection(state, adviser, standing, plan)
+            # A request is always answered, so offer the least that works.
+            propose(state, present, standing or present.adviser.do_nothing or plan, claims)
         withdraw_if_broken(state)
         return
-    if state.head.requested or not _stands(state, plan, found.final):
-        _propose(state, found if plan is found.plan else adviser.recommend(plan))
+    if _is_news(state, present, plan, claims):
+        propose(state, present, plan, claims, found.advice if plan is found.plan else None)
     # Doing nothing is a last resort, which the solve that follows may well better.
     makeshift = found.fallback or (plan.solve and plan.solve.method == "do-nothing")
-    if found.final and state.policy.auto_accept and not makeshift:
+    if found.final and policy.auto_accept and not makeshift and not present.unmet:
         accept_open(state)
 
 
 def accept_open(state: State) -> None:
-    if (id := state.head.open) and _diff(state, id):
-        committing.commit(state, id, parse_plan(state.published["open"]["plan"]), None)
+    if (id := state.head.open) and open_proposal(state):
+        plan = parse_plan(state.published["open"]["plan"])
+        committing.commit(state, id, Fit(plan, {}), None)
 
 
-def _diff(state: State, id: str | None) -> PlanDiff | None:
-    return state.proposals[id].choice if id else None
-
-
-def _saves(plan: Plan, rival: Plan, share: float) -> bool:
-    return rival.total_cost - plan.total_cost > max(share * rival.total_cost, _PENNY)
-
-
-def _laid_over(state: State, diff: PlanDiff | None) -> Plan | None:
-    return priced(snapshot(state).problem, diffs.plan_for(state, diff)) if diff else None
-
-
-def _best(state: State, adviser: Adviser, job: Job, solved: Plan) -> Plan | None:
+def _best(
+    state: State, present: Present, job: Job, found: Recommendation, is_current: bool
+) -> Plan | None:
     """The cheapest checked plan for the present that can be had without another solve."""
-    problem = adviser.problem
-    verdict = check(job.problem, solved)
-    if not verdict.ok:
-        raise CheckFailedError(f"the checker refused a solver's plan: {verdict.violations[0]}")
-    # Time alone only narrows a problem and raises its prices, so the bound holds until a row
-    # changes or a maintenance visit ends.
-    is_current = job.version == state.version and job.problem.maintenance == problem.maintenance
-    plans: list[Plan | None] = []
-    if is_current and job.problem.now == problem.now and solved.cost:
-        plans.append(solved)
-    elif job.revision == state.head.revision:
-        diff = diffs.diff_of(Snapshot(job.problem, job.sources), solved)
-        carried = diffs.plan_for(state, diff)
-        plans.append(priced(problem, carried) or repaired(problem, carried))
-    plans.append(_laid_over(state, _diff(state, state.head.open)))
-    if not is_current or not any(plans):
+    latest = _brought_up(state, present, job, found, is_current)
+    shown = open_proposal(state)
+    plans = [present.updated(shown.choice, shown.inputs) if shown else None, latest]
+    if not is_current or latest is None:
         state.dirty = True
-        plans.append(adviser.do_nothing)
+        plans.append(present.adviser.do_nothing)
     best = min(filter(None, plans), key=lambda plan: round(plan.total_cost, 2), default=None)
-    if best is None or best is solved:
-        return best
-    best = with_bound(problem, best, solved.lower_bound if is_current else 0.0)
-    return best.model_copy(update={"solve": best.solve or solved.solve})
+    # The next solve goes on from the best plan, though a dearer one may stay on show.
+    state.search.lead = Lead(state.head.revision, present.diff_of(best)) if best else None
+    return best
 
 
-def _settle(state: State, adviser: Adviser, standing: Plan, best: Plan) -> None:
+def _brought_up(
+    state: State, present: Present, job: Job, found: Recommendation, is_current: bool
+) -> Plan | None:
+    solved = found.plan
+    head = state.head
+    # A plan for an older state is checked as it is brought up to date.
+    if is_current and (wrong := check(relaxed(job.problem, present.unmet), solved).violations):
+        raise CheckFailedError(f"the checker refused a solver's plan: {wrong[0]}")
+    if is_current and job.problem.now == present.problem.now and solved.cost:
+        return solved
+    if job.revision == head.revision:
+        plan = present.updated(
+            diffs.diff_of(Snapshot(job.problem, job.sources), solved), job.inputs
+        )
+    elif head.loaded and job.load == head.loaded.position:
+        # Its differences were from another plan in force, so it is taken whole.
+        plan = repaired(present.problem, solved)
+    else:
+        return None
+    return plan and plan.model_copy(update={"solve": solved.solve})
+
+
+def _bound(state: State, present: Present, job: Job, found: Recommendation) -> float:
+    """The higher of this solve's bound and the last one, each carried to the present."""
+    proofs = [(relaxed(job.problem, found.unmet_locks), found.plan.lower_bound)]
+    proofs += filter(None, [state.search.proof])
+    bound = max(carried_bound(problem, present.problem, proven) for problem, proven in proofs)
+    state.search.proof = present.problem, bound
+    return bound
+
+
+def _made_for(state: State, present: Present, job: Job, found: Recommendation, plan: Plan) -> int:
+    """A solve starts from the open proposal, so only its end shows that the proposal still fits."""
+    shown = open_proposal(state)
+    if shown is None or present.diff_of(plan).flying != shown.choice.flying:
+        return job.inputs
+    return max(job.inputs, shown.made_for) if found.final else shown.made_for
+
+
+def _saving_needed(state: State) -> float:
+    """Flight actions that are being read stay proposed for as long as they save anything."""
+    shown = open_proposal(state)
+    stays = shown and shown.choice.flying and holding.is_held(state, shown)
+    return 0.0 if stays else state.policy.settle_threshold
+
+
+def _settle(state: State, present: Present, standing: Plan, claims: Claims) -> None:
     """No action is due."""
+    shown = state.proposals.get(state.head.open or "")
+    claims = replace(claims, solve=claims.solve or SolveInfo(method="in-force"))
     if state.head.requested:
-        _propose_nothing(state, adviser, standing, best)
-    elif _diff(state, state.head.open):
-        publishing.withdraw(state, "the plan in force works, and no change is due", solved=True)
+        propose(state, present, standing, claims)
+    elif shown and (shown.choice or shown.unmet):
+        known = state.search.settled
+        verdict = "no change is due" if known else "the search for a better one is not finished"
+        publishing.withdraw(state, f"the plan in force works, and {verdict}", solved=True)
+    elif shown and claims.finished and not state.published["open"].get("finished"):
+        propose(state, present, standing, claims)
 
 
-def _propose_nothing(state: State, adviser: Adviser, standing: Plan, best: Plan) -> None:
-    plan = with_bound(adviser.problem, standing, best.lower_bound)
-    solve = best.solve or SolveInfo(method="in-force")
-    _propose(state, adviser.recommend(plan.model_copy(update={"solve": solve})))
-
-
-def _is_turned_down(state: State, plan: Plan) -> bool:
+def _is_turned_down(state: State, present: Present, plan: Plan) -> bool:
     """A rejected proposal still works, and this one is no real gain on it."""
-    problem = snapshot(state).problem
-    turned_down = filter(None, (_diff(state, id) for id in state.head.rejected))
-    plans = (diffs.plan_for(state, diff) for diff in turned_down)
+    problem = present.problem
+    turned_down = (state.proposals[id] for id in state.head.rejected)
+    plans = (
+        diffs.plan_for(state, each.choice) for each in turned_down if each.choice or each.unmet
+    )
     # Time alone makes "leave now" untrue, and the same a minute later is no new offer.
     rejected = (priced(problem, each) or nudged(problem, each, timedelta.max) for each in plans)
     threshold = state.policy.settle_threshold
-    return any(not _saves(plan, each, threshold) for each in rejected if each)
+    return any(not saves(plan, each, threshold) for each in rejected if each)
 
 
-def _answer_despite_rejection(
-    state: State, adviser: Adviser, standing: Plan | None, best: Plan
+def _is_news(state: State, present: Present, plan: Plan, claims: Claims) -> bool:
+    """The open proposal, if there is one, does not say all this already."""
+    head = state.head
+    shown = state.proposals.get(head.open or "")
+    if shown is None or head.requested or shown.news != head.news or shown.unmet != present.unmet:
+        return True
+    data = state.published["open"]
+    rise = claims.bound - data["plan"]["lower_bound"]
+    return (
+        rise > max(state.policy.replace_threshold * plan.total_cost, PENNY)
+        or (claims.finished and not data.get("finished"))
+        or shown.made_for < head.freed <= claims.made_for
+        or present.diff_of(plan) != shown.choice
+        or not (present.sent or check(present.problem, parse_plan(data["plan"])).ok)
+    )
+
+
+def propose(
+    state: State,
+    present: Present,
+    plan: Plan,
+    claims: Claims,
+    advice: Advice | None = None,
+    *,
+    solved: bool = True,
 ) -> None:
-    """A request is always answered, so offer the least that works in the rejected plan's place."""
-    if standing:
-        _propose_nothing(state, adviser, standing, best)
-    else:
-        idle = adviser.do_nothing
-        plan = with_bound(adviser.problem, idle, best.lower_bound) if idle else best
-        _propose(state, adviser.recommend(plan))
-
-
-def _stands(state: State, plan: Plan, final: bool) -> bool:
-    """The open proposal is true of the present word for word, and this one is no real gain."""
-    id = state.head.open
-    margin = state.policy.replace_threshold
-    if id is None or state.proposals[id].news != state.head.news:
-        return False
-    published = parse_plan(state.published["open"]["plan"])
-    if not check(snapshot(state).problem, published).ok or _saves(plan, published, margin):
-        return False
-    return not (final and published.gap - plan.gap > margin)
-
-
-def _propose(state: State, found: Recommendation) -> None:
-    present = snapshot(state)
-    advice = committing.with_missed(present, found.plan, found.advice)
-    body = {"plan": to_data(found.plan), "do_nothing_cost": None, **to_data(advice)}
-    publishing.publish(state, diffs.diff_of(present, found.plan), body)
+    """`plan` has been checked against the present problem, and priced."""
+    if claims.bound > plan.total_cost + PENNY:
+        raise CheckFailedError(f"a plan costs {plan.total_cost}, under the bound {claims.bound}")
+    diff = present.diff_of(plan)
+    advice = advice or present.adviser.recommend(plan).advice
+    groups = action_groups(present.problem, plan) if diff.flying else ()
+    proven = with_bound(present.problem, plan, claims.bound)
+    body = {
+        "plan": to_data(proven.model_copy(update={"solve": plan.solve or claims.solve})),
+        "do_nothing_cost": None,
+        **to_data(committing.with_missed(present.snapshot, plan, advice)),
+        "made_for": claims.made_for,
+        "finished": claims.finished,
+        "groups": list(map(list, groups)),
+        "unmet_locks": list(map(to_data, present.unmet)),
+    }
+    publishing.publish(state, diff, body, solved=solved)
+    present.note_sent(diff, plan)
 
 
 def withdraw_if_broken(state: State) -> None:
+    """Only its flying counts, since cargo is fitted in when it is accepted."""
     if id := state.head.open:
-        plan = diffs.plan_for(state, state.proposals[id].choice)
-        if violations := check(snapshot(state).problem, plan).violations:
+        shown = state.proposals[id]
+        plan = diffs.plan_for(state, shown.choice).model_copy(update={"orders": ()})
+        problem = without_cargo(Present.of(state, shown.unmet).problem)
+        if violations := check(problem, plan).violations:
             publishing.withdraw(state, f"it no longer works: {violations[0]}", solved=True)
 
 

@@ -1,10 +1,12 @@
 """What a live schedule stores. These are a stored format: add fields only with defaults."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Generic, NamedTuple, TypeVar
 
-from tailswap_solver import Lock, PlannedFerry, PlannedFlight
+from tailswap_daemon.events.outputs import UnmetLock
+from tailswap_solver import Disruption, Lock, PlannedFerry, PlannedFlight
 
 T = TypeVar("T")
 
@@ -155,15 +157,59 @@ class PlanDiff:
     def __bool__(self) -> bool:
         return bool(self.flights or self.ferries or self.shares)
 
+    @property
+    def flying(self) -> frozenset[object]:
+        """Its flight actions, to compare with another's."""
+        return frozenset((*self.flights, *self.ferries))
+
+    @property
+    def legs(self) -> set[str]:
+        return {row.id for row in self.flights} | {row.id for row in self.ferries}
+
+    def only(self, legs: Set[str]) -> "PlanDiff":
+        flights = tuple(row for row in self.flights if row.id in legs)
+        return PlanDiff(flights, tuple(row for row in self.ferries if row.id in legs))
+
 
 @dataclass(frozen=True, slots=True)
 class Proposal:
     choice: PlanDiff
     """Its differences from the plan in force. The state topic has them under this name."""
     news: int
-    """`Head.news` when it was made."""
+    """`Head.news` when it was last sent."""
     void: str | None = None
     """Why it can no longer be accepted."""
+    made_for: int = 0
+    """The count of inputs in the state that its flight actions were chosen for."""
+    first: int = 0
+    """That count when it was first sent."""
+    inputs: int = 0
+    """That count when it was last sent."""
+    opened: datetime | None = None
+    closed: datetime | None = None
+    """When it stopped being the open one."""
+    cost: float = 0.0
+    unmet: tuple[UnmetLock, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Easing:
+    """A disruption as it was until an input cleared or eased it."""
+
+    was: Disruption
+    position: int
+    time: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Chosen:
+    """A controller has put in force a plan of their own choice."""
+
+    forgone: float
+    """How much dearer it was than the cheapest known."""
+    position: int
+    until: datetime
+    """The end of the schedule that it was for."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -211,3 +257,8 @@ class Head:
     outputs: int = 0
     proposals: int = 0
     entries: int = 0
+    decided: int = 0
+    """The input that last replaced the plan in force."""
+    freed: int = 0
+    """The input that last eased a disruption or changed a lock."""
+    chosen: Chosen | None = None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
+from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from tailswap_daemon.events import Output, round_up
 from tailswap_daemon.live.policy import Policy
 from tailswap_daemon.live.store.rows import (
     Assignment,
+    Easing,
     Entry,
     Gone,
     Head,
@@ -19,6 +21,7 @@ from tailswap_daemon.live.store.rows import (
     Locking,
     Lot,
     Movement,
+    PlanDiff,
     Proposal,
     Release,
     Seen,
@@ -43,6 +46,7 @@ from tailswap_solver import (
     Maintenance,
     Order,
     PartnerLeg,
+    Problem,
     Rules,
 )
 from tailswap_solver.internal import fit_assumptions, quote
@@ -68,6 +72,25 @@ class PassedOver(NamedTuple):
     """The later version that it lost to."""
 
 
+class Lead(NamedTuple):
+    revision: int
+    diff: PlanDiff
+
+
+@dataclass
+class Search:
+    """What the solves so far have shown. It is not stored, since the next solve shows it again."""
+
+    lead: Lead | None = None
+    """The cheapest plan known."""
+    proof: tuple[Problem, float] | None = None
+    """A problem, and a bound that is proven for it."""
+    settled: bool = False
+    """It is known that there is nothing to decide."""
+    goes_on: bool = False
+    """It was cut short, and may yet find something worth proposing."""
+
+
 class State:
     def __init__(self, network: str, policy: Policy) -> None:
         self.network = network
@@ -79,8 +102,7 @@ class State:
         self.version = 0
         self.dirty = False
         """Something has happened that a solve should look at."""
-        self.settled = False
-        """The last solve finished, and found nothing to decide."""
+        self.search = Search()
         self.on_wall_clock = False
         self.timers = Timers()
         self.outputs: list[Output] = []
@@ -139,6 +161,7 @@ class State:
         """Other readings of the clock that left a mark, each with the count of inputs by then."""
         self.waiting = Table[Waiting](self.store, "waiting", Waiting, lambda row: [row.needs])
         self.proposals = Table[Proposal](self.store, "proposals", Proposal)
+        self.eased = Table[Easing](self.store, "eased", Easing)
         self.published = Table[dict[str, Any]](self.store, "published", dict[str, Any])
         """The open proposal's data."""
         self.listings = Table[dict[str, str]](self.store, "listings", dict[str, str])
@@ -275,6 +298,7 @@ class State:
         outputs = len(self.outputs)
         version = self.version
         dirty = self.dirty
+        search = copy(self.search)
         try:
             with self.store.all_or_nothing():
                 yield
@@ -282,6 +306,7 @@ class State:
             self.head = head
             self.version = version
             self.dirty = dirty
+            self.search = search
             del self.outputs[outputs:]
             raise
 

@@ -35,6 +35,7 @@ _TURN = 15
 _INPUT_SHARE = 5
 """Checking a plan holds up the input, which in a flood then gets so many times as long."""
 _WATCH_SECONDS = 0.1
+_LONGEST_SOLVE_SECONDS = 300
 # Long enough for a first start to compile its kernels, or for a queue of networks to clear.
 _WORKER_PATIENCE_SECONDS = 120
 
@@ -62,6 +63,8 @@ class Solving:
         """The running solve's best plan, until it is offered."""
         self._first_report = math.inf
         self._seconds_left = 0.0
+        self._granted = 0.0
+        """The time limit of the last solve of this state."""
         self._failures = 0
         self._input_first_until = 0.0
 
@@ -94,6 +97,7 @@ class Solving:
         self._job = self._best = None
         try:
             await self._offer(await self._solve())
+            await self._go_on_if_cut_short()
         except _LOST:
             raise
         except Exception as error:
@@ -102,9 +106,18 @@ class Solving:
         self._failures = 0
         return None
 
+    async def _go_on_if_cut_short(self) -> None:
+        """Each further solve of one state has twice as long, since its tree starts afresh."""
+        if self._seconds_left or self._network.due:
+            return
+        if await self._home.read(self._network.name, lambda it: it.search_goes_on):
+            self._granted *= 2
+            self._seconds_left = self._granted if self._granted <= _LONGEST_SOLVE_SECONDS else 0
+
     async def _solve(self) -> Recommendation:
         async with self._pool.borrow(self._network.name, _WORKER_PATIENCE_SECONDS) as worker:
             limit = self._settings.time_limit if self._network.due else self._seconds_left
+            self._granted = limit if self._network.due else self._granted
             job = await self._take_job()
             self._seconds_left = 0
             settings = replace(self._models.solving(), time_limit=limit)

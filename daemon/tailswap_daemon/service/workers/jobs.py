@@ -14,7 +14,7 @@ def warm_up() -> None:
 
 
 def solve(control: Control, job: Job, settings: SolveSettings) -> Recommendation:
-    return _planners.for_job(job, settings).recommend(
+    return _planners.for_job(job, settings).propose(
         job.problem,
         start_plan=job.start_plan,
         on_better=control.report,

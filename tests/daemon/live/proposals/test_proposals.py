@@ -363,11 +363,12 @@ def test_a_contradictory_lock_is_rejected_by_name(lock, named):
     assert f"the lock on {lock['flight']}" in reason
 
 
-def test_locks_that_later_cannot_be_met_raise_an_alert(centre, proposal):
+def test_with_no_plan_at_all_an_alert_is_raised_once():
+    centre = Centre(night(), solving=False)
+    centre.report(5, grounding("T2", 0, 2000))
     outputs = centre.send(6, "lock.set", {"flight": "F3", "aircraft": "T2", "cancelled": False})
     assert kinds(outputs) == ["plan.withdrawn", "alert.raised"]
-    assert "F3" in outputs[1]["text"]
-    assert "F3" in centre.schedule.view().trouble
+    assert "breaks a lock" in centre.schedule.view().trouble
     assert centre.tick(70) == []
     assert kinds(centre.send(71, "solve.requested")) == ["alert.raised"]
     assert kinds(centre.send(72, "lock.released", {"flight": "F3"})) == ["plan.proposed"]
@@ -385,26 +386,27 @@ def solving():
 
 
 @pytest.mark.parametrize(
-    ("meanwhile", "kept"),
+    ("meanwhile", "kept", "bound"),
     [
-        ((70, "clock.ticked"), True),
-        ((6, "disruption.reported", delay("F3", 230)), True),
-        ((6, "order.upserted", order("O", "HUB", "CCC", 14, ["F3"])), True),
-        ((6, "aircraft.removed", {"id": "T3"}), False),
+        ((70, "clock.ticked"), True, 0),
+        ((6, "disruption.reported", delay("F3", 230)), True, 80),
+        ((6, "order.upserted", order("O", "HUB", "CCC", 14, ["F3"])), True, 80),
+        ((6, "aircraft.removed", {"id": "T3"}), False, 0),
         (
             (6, "schedule.replaced", night(tails=[aircraft("T1", "AAA"), aircraft("T2", "BBB")])),
             False,
+            0,
         ),
     ],
 )
-def test_a_solve_overtaken_by_events_still_gives_a_checked_plan(solving, meanwhile, kept):
+def test_a_solve_overtaken_by_events_still_gives_a_checked_plan(solving, meanwhile, kept, bound):
     schedule, job, found = solving
     apply(schedule, *meanwhile)
     (output,) = schedule.offer(job, found)
     plan = parse_plan(output.data["plan"])
     assert check(schedule.problem(), plan).ok
     assert (set(SWAPS) <= set(actions(output.data))) == kept
-    assert plan.lower_bound == 0
+    assert plan.lower_bound == bound
     assert schedule.solve_due
 
 

@@ -1,0 +1,89 @@
+"""Whether the facts that a decision was made on still hold."""
+
+from collections.abc import Iterator, Set
+
+from tailswap_daemon.events import MINUTE, Event
+from tailswap_daemon.live.operations.export import snapshot
+from tailswap_daemon.live.store import State, when
+from tailswap_daemon.live.store.rows import Easing
+from tailswap_daemon.planning.bounds import is_eased
+from tailswap_solver import Disruption, FlightCancelled, FlightDelayed, InputError, Violation, check
+
+# Estimates move by a few minutes all day, and a plan for the later one still works.
+_SLIGHT = 15 * MINUTE
+
+
+def disruptions(state: State) -> list[Disruption]:
+    return [state.disruption(name) for name in sorted(state.disruptions.rows)]
+
+
+def note_easings(state: State, before: list[Disruption]) -> None:
+    """Keep each disruption that the event in hand has cleared or eased, as it was."""
+    position = state.head.inputs
+    for was in before:
+        if _has_eased(state, was):
+            state.eased.put(f"{position:012} {was.id}", Easing(was, position, state.clock))
+            state.head.freed = position
+
+
+def _present(state: State, name: str) -> Disruption | None:
+    return state.disruption(name) if name in state.disruptions else None
+
+
+def _has_eased(state: State, was: Disruption) -> bool:
+    present = _present(state, was.id)
+    if present is was:
+        return False
+    if isinstance(was, FlightDelayed) and present:
+        was = was.model_copy(update={"earliest_departure": was.earliest_departure - _SLIGHT})
+    return is_eased(was, present, state.now)
+
+
+def changed(state: State, made_for: int, flights: Set[str]) -> Iterator[str]:
+    """The disruptions that stood in these flights' way then, and have eased since."""
+    told = set()
+    for _, easing in sorted(state.eased.rows.items()):
+        was = easing.was
+        is_news = easing.position > made_for and was.id not in told and _has_eased(state, was)
+        if is_news and _was_in_the_way(state, was, flights):
+            told.add(was.id)
+            how = "shortened or eased" if was.id in state.disruptions else "cleared"
+            yield f"it was made for {was.id}, which was {how} at {when(easing.time)}"
+
+
+def _was_in_the_way(state: State, was: Disruption, flights: Set[str]) -> bool:
+    if isinstance(was, FlightDelayed | FlightCancelled):
+        return was.flight in flights
+    lifted = _broken_by(state, was) - _broken_by(state, _present(state, was.id))
+    # A movement limit is broken by all the flights of a period, and names none.
+    return any(each.record in flights or each.record == was.id for each in lifted)
+
+
+def _broken_by(state: State, trouble: Disruption | None) -> set[Violation]:
+    present = snapshot(state)
+    alone = {"orders": (), "disruptions": (trouble,) if trouble else ()}
+    flying = present.in_force.model_copy(update={"orders": ()})
+    return set(check(present.problem.model_copy(update=alone), flying).violations)
+
+
+def require_unchanged(state: State, event: Event) -> None:
+    """A command about a disruption or a lock must not undo what its sender has not seen."""
+    if event.made_for is None:
+        return
+    if event.type.startswith("disruption."):
+        name = event.data.id
+        version = state.disruptions.get(name)
+        last = version or state.gone_from("disruptions", name)
+        stamp = None if last is None or (version and version.record == event.data) else last.stamp
+        what = f"{name} was {'revised' if version else 'cleared'}"
+    elif event.type.startswith("lock."):
+        locking = state.locks.get(event.data.flight)
+        stamp = locking.stamp if locking else None
+        what = f"the lock on {event.data.flight} was changed"
+    else:
+        return
+    if stamp and stamp.position > event.made_for:
+        raise InputError(
+            f"{what} at {when(stamp.time)}, after this was prepared. "
+            "Look at it again, and repeat this if it still holds"
+        )

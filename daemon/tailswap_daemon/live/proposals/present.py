@@ -1,0 +1,74 @@
+"""The state as a proposal is made for it. Each thing is worked out once, until a row changes."""
+
+from collections import deque
+
+from tailswap_daemon.events.outputs import UnmetLock
+from tailswap_daemon.live.operations.export import Snapshot, snapshot
+from tailswap_daemon.live.proposals import diffs
+from tailswap_daemon.live.store import State
+from tailswap_daemon.live.store.rows import PlanDiff
+from tailswap_daemon.planning import Adviser, priced, without_locks
+from tailswap_daemon.planning.fitting import unloaded
+from tailswap_daemon.planning.repair import repaired
+from tailswap_solver import Plan, Problem
+
+
+class Present:
+    def __init__(self, state: State, unmet: tuple[UnmetLock, ...]) -> None:
+        self._state = state
+        self._updated: dict[tuple[PlanDiff, int], Plan | None] = {}
+        self._diffs = deque[tuple[Plan, PlanDiff]](maxlen=4)
+        self.snapshot: Snapshot = snapshot(state)
+        self.unmet = unmet
+        self.problem = relaxed(self.snapshot.problem, unmet)
+        """Without the locks that cannot be met."""
+        self.adviser = Adviser(self.problem, state.policy.swap_notice)
+        self.sent: Plan | None = None
+        """The open proposal's plan, if it was published for this very state."""
+
+    @classmethod
+    def of(cls, state: State, unmet: tuple[UnmetLock, ...] = ()) -> "Present":
+        """A lock that has been changed since it was found at fault binds again."""
+        snapshot(state)
+        unmet = still_unmet(state, unmet)
+        if (cls, unmet) not in state.cache:
+            state.cache[cls, unmet] = cls(state, unmet)
+        found: Present = state.cache[cls, unmet]
+        return found
+
+    @property
+    def standing(self) -> Plan | None:
+        """The plan in force, if nothing calls for a decision."""
+        if self.unmet or any(each.missed for each in self.snapshot.sources.values()):
+            return None
+        return self.adviser.in_force
+
+    def diff_of(self, plan: Plan) -> PlanDiff:
+        if not any(known is plan for known, _ in self._diffs):
+            self._diffs.append((plan, diffs.diff_of(self.snapshot, plan)))
+        return next(diff for known, diff in self._diffs if known is plan)
+
+    def updated(self, diff: PlanDiff, inputs: int) -> Plan | None:
+        """A plan that was made after so many inputs: repaired, checked and priced."""
+        if (diff, inputs) not in self._updated:
+            plan = diffs.plan_for(self._state, diff)
+            booked = diffs.booked_since(self._state, diff, inputs)
+            whole = None if booked else priced(self.problem, plan)
+            self._updated[diff, inputs] = whole or repaired(self.problem, unloaded(plan, booked))
+        return self._updated[diff, inputs]
+
+    def note_sent(self, diff: PlanDiff, plan: Plan) -> None:
+        self.sent = plan
+        self._updated = {(diff, self._state.head.inputs): plan}
+
+
+def still_unmet(state: State, unmet: tuple[UnmetLock, ...]) -> tuple[UnmetLock, ...]:
+    return tuple(
+        each
+        for each in unmet
+        if state.lock_on(each.flight) == each.lock and state.is_pending(each.flight)
+    )
+
+
+def relaxed(problem: Problem, unmet: tuple[UnmetLock, ...]) -> Problem:
+    return without_locks(problem, {each.flight for each in unmet}) if unmet else problem
