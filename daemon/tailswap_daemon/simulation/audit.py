@@ -21,7 +21,7 @@ _PARTICULARS = re.compile(r"\d+ \w{3} [\d:]+Z|\S*\d\w*|\b(?!ULD)[A-Z]{3}\b")
 
 
 def _accepts_a_part(event: Event) -> bool:
-    return event.type == "plan.accepted" and bool(getattr(event.data, "flights", None))
+    return event.type == "plan.accepted" and bool(event.data.flights)
 
 
 @dataclass
@@ -70,6 +70,7 @@ class Audit:
                 ferries = new_ferries(self._problem, Committed.model_validate(output.data))
                 self._logbook.flights |= {ferry.id: ferry for ferry in ferries}
                 self._found.parts += any(map(_accepts_a_part, events))
+                self._commitment(schedule.problem(), output)
             elif output.type == "plan.refused":
                 self._refusal(output.data["reason"])
             elif output.type == "event.rejected":
@@ -92,6 +93,11 @@ class Audit:
                 found.faults.append(f"the plan accepted before {name} did not work")
             elif verdict.cost.total > accepted.total_cost * (1 - self._threshold):
                 found.faults.append(f"proposal {name} unsettles an accepted plan to save little")
+
+    def _commitment(self, problem: Problem, output: Output) -> None:
+        if not output.data.get("still_broken") and Adviser(problem).in_force is None:
+            name = output.data["id"]
+            self._found.faults.append(f"{name} left the plan in force broken, and did not say so")
 
     def _refusal(self, text: str) -> None:
         reasons = text.split("; ")

@@ -46,8 +46,8 @@ class Controller:
                 self._unread = None
             if data["id"] == self.awaited and kind != "plan.withdrawn":
                 self.awaited = None
-                committed = kind == "plan.committed"
-                self._recheck = self._scenario.recheck and committed and self._took_all
+                mended = kind == "plan.committed" and not data.get("still_broken")
+                self._recheck = self._scenario.recheck and mended and self._took_all
 
     def decide(self, now: datetime) -> Report | None:
         if self._recheck:

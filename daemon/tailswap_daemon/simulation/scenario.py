@@ -19,7 +19,7 @@ class Scenario:
     accept: bool = True
     """Whether a simulated controller accepts proposals."""
     recheck: bool = False
-    """Whether it asks for a new solve straight after each acceptance."""
+    """Whether it asks for a new solve straight after each acceptance that leaves nothing to do."""
     reading_minutes: tuple[int, int] | None = None
     """The least and most that it takes over a proposal. It then accepts the one that it has read,
     whatever has come since. With None it accepts the newest after a minute, or sooner if due."""

@@ -26,6 +26,14 @@ def test_a_troubled_day_passes_its_audit_and_beats_doing_nothing():
     assert found.cost.total < idle.cost.total
 
 
+def test_a_slow_controller_who_accepts_parts_is_never_refused_for_cargo():
+    day = replace(DAY, reading_minutes=(1, 10), part_share=0.7)
+    found = audited_run(NETWORK, day, planner_for(SETTINGS))
+    assert (found.faults, found.refused_for_cargo) == ([], 0)
+    assert 0 < found.parts < found.outputs["plan.committed"]
+    assert found.refusals.total() == found.outputs["plan.refused"]
+
+
 def test_refusals_are_counted_by_reason():
     audit = Audit(NETWORK, 0.05)
     exchange = next(exchanges(World(NETWORK, Scenario(trouble=0)), None, Policy()))
@@ -48,6 +56,16 @@ def test_refusals_are_counted_by_reason():
         "_ has left without _": 1,
     }
     assert found.refused_for_cargo == 2
+
+
+def test_the_audit_notices_a_plan_in_force_that_is_broken_in_silence():
+    day = replace(DAY, reading_minutes=(1, 10), part_share=1)
+    audit = Audit(NETWORK, 0.05)
+    for exchange in exchanges(World(NETWORK, day), planner_for(SETTINGS), Policy()):
+        events = [parse_event(orjson.dumps(event)) for event in exchange.events]
+        hushed = [replace(o, data=o.data | {"still_broken": []}) for o in exchange.outputs]
+        audit.review(exchange.schedule, events, hushed)
+    assert "broken, and did not say so" in "\n".join(audit.finish().faults)
 
 
 def test_an_accepted_ferry_is_flown():
