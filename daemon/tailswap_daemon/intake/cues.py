@@ -20,7 +20,9 @@ def any_of(*alternatives: str) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{'|'.join(alternatives)})\b")
 
 
-CANCELLED = r"cancel\w*|cnl|cnld|cncl|cnx|cxl|cxld|canx|scrub\w*|noop|annul\w*|storn\w*|\w*取消\w*"
+CANCELLED = (
+    r"cancel\w*|cnl|cnld|cncl|cnx|cxl|cxld|xx?ld|canx|scrub\w*|noop|annul\w*|storn\w*|\w*取消\w*"
+)
 GROUNDED = (
     r"aogs?|grounded|groundings?|unserviceable|unavail\w*|not (available|serviceable)|inop\w*|"
     r"out of service|oos|broken|\w*停场\w*|\w*故障\w*"
@@ -32,7 +34,9 @@ DELAYED = r"delays?|delayed|dly|\w*延误\w*"
 _TROUBLE = any_of(
     *(CANCELLED, GROUNDED, CLOSED),
     r"delayed|diverted|suspended|embargo|ground stop",
-    r"u s$|in maint\w*|in (the )?hangar|engine change",
+    r"u s$|in maint\w*|in (the )?hangar|engine change|(a c|aircraft|went|gone) tech",
+    r"(bird|lightning) ?strike|do not (use|fly|dispatch)|shut|retimed|out of hours",
+    r"must (be off|leave|depart|land|arrive) (by|before)",
 )
 _DENIED = re.compile(r"\b(no|not|non|never|without) $")
 _TROUBLED_NAME = any_of(
@@ -43,7 +47,7 @@ _TROUBLED_NAME = any_of(
 _LOADS = any_of(
     r"kgs?|kilos?|lbs?|tons?|tonnes?|tonnage|weights?|wt|wgt|payloads?|mtow|mlw|mzfw|volume|cbm",
     r"decks?|md|ld|contour|shcs?|sph|handling(?! agent| company)|dg|dgr|dangerous|hazmat",
-    r"m 3|temperature|range",
+    r"m 3|temperature|(min|max) temp|temp (min|max)|range|height|width|dimensions|dims",
 )
 NOT_CHECKED = "weight, deck, range and handling are not checked, so the plan may break them"
 

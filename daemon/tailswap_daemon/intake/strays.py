@@ -148,7 +148,7 @@ def sign_in_other_file(path: Path) -> str | None:
             return "its content"
         return "its name" if _is_named_for_limits(path) else None
     suffix = path.suffix.lower()
-    if suffix in (".bak", ".toml") or not path.stat().st_size:
+    if suffix in (".bak", ".toml") or suffix.endswith("~") or not path.stat().st_size:
         return None
     if suffix in _DATA_SUFFIXES:
         head = read_bytes(path, _HEAD_BYTES)

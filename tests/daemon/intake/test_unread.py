@@ -128,6 +128,7 @@ HARMLESS = {
     "payload limits.csv": "Type,Max payload\nB752,30000\n",
     "aog-plan.json": json.dumps({"version": 1, "flights": []}),
     "aog-actions.csv": "decide_by,type,flight,aircraft,cause\n14:00,cancel,XF1,B-2001,grounded\n",
+    "disruptions.csv~": GROUNDING,
     "logo.png": "\x89PNG",
 }
 
@@ -175,6 +176,15 @@ def test_limits_under_their_common_headings_are_read(load, night):
         ("flights", "MustLeaveBy", "00:00"),
         ("flights", "Status", "CNL"),
         ("flights", "Remarks", "cancelled by the customer"),
+        ("flights", "Status", "XLD"),
+        ("flights", "Status", "Dropped"),
+        ("flights", "Remarks", "a/c tech"),
+        ("flights", "Remarks", "crew must be off by 23:00"),
+        ("flights", "Remarks", "retimed to 2330"),
+        ("aircraft", "Remarks", "do not use"),
+        ("aircraft", "Remarks", "bird strike"),
+        ("airports", "Remarks", "runway shut until 0500"),
+        ("orders", "Status", "XLD"),
         ("flights", "ETD", "16:00"),
         ("flights", "Updated ETD", "2026-03-15T14:00Z"),
         ("flights", "Delay", "90"),
@@ -238,6 +248,7 @@ EXPORT = {
         **{"Captain": "Li", "Duty manager": "Wu", "Fuel": "9000", "Max FL": "370", "Pax": "0"},
         **{"Created by": "ops", "Last updated": "2026-03-13 09:00", "Callsign": "XFR1"},
         **{"Remarks": "no curfew at PVG", "Ground time": "100", "Active": "1", "Revenue": "9"},
+        **{"Fixed cost": "5000", "Crew required": "2"},
     },
     "aircraft": {
         **{"MSN": "2417", "Built": "1999-04-01", "Status": "Active", "Base": "PVG", "AOG": "no"},
@@ -257,6 +268,9 @@ EXPORT = {
         "Pieces": "40",
         "Created": "2026-03-10 09:00",
         "Status": "KK",
+        "Booked on": "2026-03-10",
+        "Min temp": "2",
+        "Max height": "160",
     },
 }
 
@@ -266,6 +280,11 @@ def test_the_harmless_columns_of_an_export_pass(load, night, table):
     columns = EXPORT[table]
     path = night(table, ",".join(columns), ",".join(columns.values()))
     assert load(path).problem == load(night()).problem
+
+
+def test_booked_on_may_head_an_orders_flights(load, night):
+    path = night(orders=TABLES["orders"].replace("Flights", "Booked on"))
+    assert [order.flights for order in load(path).problem.orders] == [("XF1",), ("XF2",)]
 
 
 def test_the_delay_of_a_flight_that_has_left_is_history(load, night):

@@ -34,6 +34,7 @@ _ONE_NAME = re.compile(r"#\s*\S*( \S*\d\S*)*")
 _NEVER_SKIPPED = ("orders", "disruptions", "maintenance")
 _FIGURE = re.compile(r"[\d.,\s]+")
 _AIRPORT_CODE = re.compile(r"[A-Za-z]{3,4}")
+_DATE = re.compile(r"\d{1,4}[-/. ](\d\d?|[A-Za-z]{3})[-/. ]\d{2,4}|\d\d[A-Za-z]{3}\d\d")
 _FREE_TEXT = frozenset({"name", "remark", "remarks", "note", "notes", "comment", "comments"})
 
 
@@ -221,7 +222,7 @@ class _HeaderReader:
             if title and key(unit) in _ZONES:
                 title = f"{title} {unit}"
             column, zone = column_named(self.table.name, title or "")
-            if column:
+            if column and not self._is_booking_date(title, position):
                 column = self._by_content(column, position)
                 measure = self._unit(title, column, unit)
                 heading = Heading(position, bare(title), column, zone, measure)
@@ -247,6 +248,11 @@ class _HeaderReader:
     def _cells(self, position: int) -> list[object]:
         cells = (row[position] for _, row in self.rows if position < len(row))
         return [cell for cell in cells if cell is not None]
+
+    def _is_booking_date(self, title: object, position: int) -> bool:
+        """`Booked on` heads the day of the booking as often as it heads its flights."""
+        cells = self._cells(position) if key(title) == "bookedon" else []
+        return bool(cells) and all(_DATE.match(str(cell)) for cell in cells)
 
     def _by_content(self, column: Column, position: int) -> Column:
         """`Dep` and `Arrival` head airports as often as they head times."""

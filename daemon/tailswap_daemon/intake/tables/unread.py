@@ -44,6 +44,7 @@ _LIMITS_OF = {
 _HARMLESS = any_of(
     r"pax|seats?|passengers?|fuel|speed|mach|altitude|alt|ceiling|fl|level|thrust|runway length",
     r"on duty|cargo only|lease\w*|effective|valid|offset|exchange|charges?|paid|credit|fees?",
+    r"fixed costs?|crew required|required crew|min\w* crew$|booked on",
     r"manager|officer|phone|contact|provider|customs|updated?|modified|created|version|revision",
     rf"(last|previous) ({cues.MAINTENANCE}|check)|({cues.MAINTENANCE}) (base|cost|program\w*)",
 )
@@ -55,6 +56,7 @@ _IN_SERVICE = any_of(
 _STATUS = any_of(r"status|state|condition")
 _REMARKS = any_of(r"remarks?|notes?|comments?|info")
 _WITHDRAWN = any_of(cues.CANCELLED, "embargo")
+_NOT_AS_PLANNED = any_of(r"^(x|xx|c|dly|dropped|deleted|removed|void|voided|withdrawn)$")
 _FIT = any_of(
     r"^(a|s|ok|y|yes|1|true|active|svc|serv|serviceable|airworthy|in service|operational|operating"
     r"|available|ready|spare|reserve|stand ?by|flying|in flight|airborne|on ground|parked|normal"
@@ -150,7 +152,7 @@ def _bad_news(table: str, heading: str, cells: _Cells) -> _Cells:
         return _where(cells, lambda cell: _WITHDRAWN.match(spaced(cell)))
     found = _where(cells, cues.tells_of_trouble)
     if table == "flights" and is_status:
-        found |= _where(cells, lambda cell: str(cell).upper() in ("X", "XX", "C", "DLY"))
+        found |= _where(cells, lambda cell: _NOT_AS_PLANNED.search(spaced(cell)))
     elif table == "airports" and not any_of(r"utc|gmt|zone|sun\w*").search(heading):
         found |= _where(cells, lambda cell: _HOURS.match(str(cell)))
     return found
