@@ -271,6 +271,18 @@ def test_tomorrow_is_added_and_today_goes_on(centre, type):
     assert list(centre.flights) == ["F2", "F3", "F4", "G1", "G2"]
 
 
+def test_what_was_assumed_of_tomorrow_outlasts_todays_snapshots(calm):
+    calm.send(5, "schedule.loaded", snapshot(5, assumptions=["at five"]))
+    calm.send(6, "schedule.loaded", tomorrow(assumptions=["of tomorrow"]))
+    assert calm.export["assumptions"] == ["at five", "of tomorrow"]
+    for time in (7, 8):
+        calm.send(time, "schedule.loaded", snapshot(time, assumptions=[f"at {time}"]))
+        assert calm.export["assumptions"] == ["of tomorrow", f"at {time}"]
+    both = snapshot(9, flights=[F1, F2, F3, F4, *tomorrow()["flights"]], assumptions=["of both"])
+    calm.send(9, "schedule.loaded", both)
+    assert calm.export["assumptions"] == ["of both"]
+
+
 def test_tomorrow_is_added_on_the_wall_clock():
     schedule = LiveSchedule("main")
     for day in (night(), tomorrow()):

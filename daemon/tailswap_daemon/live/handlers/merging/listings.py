@@ -19,6 +19,7 @@ Listing = dict[str, str]
 
 _SNAPSHOT = "snapshot"
 _ADDED = "added"
+_ASSUMED = "assumed of added days"
 _COMPARED = ("aircraft", "disruptions")
 
 
@@ -75,6 +76,18 @@ def list_next(state: State, new: Listing, *, adding: bool) -> None:
     state.listings.put(_ADDED, (added | new if adding else added) or None)
     if not adding:
         state.listings.put(_SNAPSHOT, new)
+
+
+def take_assumptions(state: State, problem: Problem, *, adding: bool) -> None:
+    """Call it after `list_next`. What was assumed of an added day lasts as long as its flights."""
+    has_added_flights = any(path.startswith("flights/") for path in added_days(state))
+    of_added = (state.listings.get(_ASSUMED) or {}) if has_added_flights else {}
+    kept = (text for text in state.assumptions if adding or digest(text) in of_added)
+    state.assumptions = (*kept, *problem.assumptions)
+    if adding:
+        of_added = of_added | dict.fromkeys(map(digest, problem.assumptions), "")
+    still_shown = {key: "" for key in map(digest, state.assumptions) if key in of_added}
+    state.listings.put(_ASSUMED, still_shown or None)
 
 
 def unlist(state: State, paths: set[str]) -> None:

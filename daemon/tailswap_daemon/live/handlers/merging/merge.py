@@ -41,7 +41,7 @@ def merge(state: State, problem: Problem, stamp: Stamp, *, only_add: bool) -> No
     head.opened = min(problem.now, head.opened or problem.now)
     if not adding:
         head.loaded = stamp
-    state.assumptions = (state.assumptions if adding else ()) + problem.assumptions
+    listings.take_assumptions(state, problem, adding=adding)
     state.dirty = True
     account.tell(state)
 
