@@ -13,6 +13,9 @@ from tailswap_daemon.service.kafka import Answers, Listener, Publisher, listenin
 from tailswap_daemon.service.transport import SEPARATOR
 from tailswap_daemon.settings import KafkaSettings
 
+# The last two are what a daemon on the wall clock makes of a schedule whose hours have passed.
+_TOLD_OF_A_LOAD = ("schedule_merged", "dropped", "flight_lapsed", "grounding_overdue")
+
 
 @dataclass
 class Receipt:
@@ -112,7 +115,7 @@ class _Ledger:
                 plan = None if data["id"].startswith(f"{network}/submitted/") else data["id"]
                 if numbers := self._decisions.get((network, plan)):
                     receipt.faults[numbers.pop()] = f"was refused: {data['reason']}"
-            elif network in self._loaded and data.get("kind") in ("schedule_merged", "dropped"):
+            elif network in self._loaded and data.get("kind") in _TOLD_OF_A_LOAD:
                 receipt.remarks.append(data["text"])
         return reasons
 

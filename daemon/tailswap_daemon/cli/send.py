@@ -102,8 +102,10 @@ def _tell(receipt: Receipt, seconds: float) -> None:
         _say(f"the daemon took {_events(taken)}")
     if receipt.repeats:
         _say(f"the daemon already had {_events(receipt.repeats)}, and a repeat changes nothing")
-    for remark in receipt.remarks:
+    for remark in receipt.remarks[:_SHOWN]:
         _say(f"note: {remark}")
+    if len(receipt.remarks) > _SHOWN:
+        _say(f"... and {len(receipt.remarks) - _SHOWN:,} more notes, which are in the history")
     if receipt.unanswered:
         _say(
             f"nothing has answered for {_events(receipt.unanswered)} in {seconds:g} s. The topic "

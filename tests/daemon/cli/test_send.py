@@ -235,3 +235,13 @@ def test_a_day_of_an_ssim_schedule_is_added_once_it_has_tails(served, tell, tmp_
     both = tell.live()
     assert len(both["flights"]) == 5
     assert (both["aircraft"], both["disruptions"]) == (today["aircraft"], today["disruptions"])
+
+
+def test_a_schedule_whose_hours_have_passed_is_not_taken_in_silence(kafka, tmp_path, capfd):
+    with Rig(kafka, tmp_path) as rig:
+        rig.start(clock="wall")
+        path = saved(tmp_path / "p.json", night(disruptions=[grounding("T2", 0, 600)]))
+        assert main(command(rig, path, "--wait", 120)) == 0
+    text = capfd.readouterr().err
+    assert "note: F3 counts as cancelled" in text
+    assert "note: T2 was expected back" in text
