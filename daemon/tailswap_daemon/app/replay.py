@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 
 from tailswap_daemon.events import Output, Rejection, parse_event
 from tailswap_daemon.live import Job, LiveSchedule, Planners, Policy
-from tailswap_daemon.planning import Failure, Recommendation, SolveSettings
+from tailswap_daemon.planning import Failure, Found, SolveSettings
 
-Recommend = Callable[[Job], Recommendation]
+Recommend = Callable[[Job], Found]
 
 _NO_TIME_YET = datetime(1971, 1, 1, tzinfo=UTC)
 
@@ -16,7 +16,7 @@ def planner_for(settings: SolveSettings) -> Recommend:
     """Solves with one warm start for each network."""
     planners = Planners()
 
-    def recommend(job: Job) -> Recommendation:
+    def recommend(job: Job) -> Found:
         return planners.for_job(job, settings).propose(job.problem, start_plan=job.start_plan)
 
     return recommend

@@ -21,7 +21,7 @@ from tailswap_daemon.cli.quiet import silenced_stdout
 from tailswap_daemon.events import PREFIX
 from tailswap_daemon.intake import Loaded, add_input_options, load_problem
 from tailswap_daemon.live import Job
-from tailswap_daemon.planning import Recommendation, SolveSettings
+from tailswap_daemon.planning import Found, SolveSettings
 from tailswap_daemon.settings import KafkaSettings, add_settings_options, load_settings
 from tailswap_daemon.simulation import Scenario, World
 from tailswap_daemon.simulation.in_process import Exchange, audited_run
@@ -125,7 +125,7 @@ def _saving(recommend: Recommend, folder: Path) -> Recommend:
     folder.mkdir(parents=True, exist_ok=True)
     numbers = count(1)
 
-    def save_and_solve(job: Job) -> Recommendation:
+    def save_and_solve(job: Job) -> Found:
         write_problem(job.problem, folder / f"{next(numbers):05}.json")
         return recommend(job)
 

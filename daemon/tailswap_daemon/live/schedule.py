@@ -25,7 +25,7 @@ from tailswap_daemon.live.policy import Policy
 from tailswap_daemon.live.proposals import diffs, proposing, publishing
 from tailswap_daemon.live.store import Stamp, State, note
 from tailswap_daemon.live.view import View, entries, look
-from tailswap_daemon.planning import Recommendation
+from tailswap_daemon.planning import Found
 from tailswap_solver import InputError, Problem, parse_plan
 
 
@@ -210,7 +210,7 @@ class LiveSchedule:
         self._state.dirty = False
         return proposing.make_job(self._state)
 
-    def offer(self, job: Job, found: Recommendation) -> list[Output]:
+    def offer(self, job: Job, found: Found) -> list[Output]:
         """Raises `CheckFailedError`, with nothing changed, if the plan breaks its job's rules."""
         with self._state.all_or_nothing():
             proposing.offer(self._state, job, found)

@@ -7,6 +7,7 @@ from tailswap_daemon.planning.parts import Part, take_part
 from tailswap_daemon.planning.planner import Planner
 from tailswap_daemon.planning.recommendation import (
     Adviser,
+    Found,
     Recommendation,
     priced,
     unpriced,
@@ -17,6 +18,7 @@ from tailswap_daemon.planning.solving import SolveSettings
 __all__ = [
     "Adviser",
     "Failure",
+    "Found",
     "Part",
     "Planner",
     "Recommendation",

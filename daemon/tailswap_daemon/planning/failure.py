@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tailswap_daemon.planning.recommendation import Adviser, Recommendation
+from tailswap_daemon.planning.recommendation import Adviser, Found
 from tailswap_solver import NoPlanError, TailswapError, UnsupportedError
 
 
@@ -15,9 +15,7 @@ class Failure:
         """If not, the solver has answered: the locks cannot be met, or the method declines."""
         return not isinstance(self.error, NoPlanError | UnsupportedError)
 
-    def stand_in(
-        self, adviser: Adviser, best: Recommendation | None = None
-    ) -> Recommendation | None:
+    def stand_in(self, adviser: Adviser, best: Found | None = None) -> Found | None:
         """After a defect, the solve's best plan or the do-nothing plan goes out in its place."""
         return (best or adviser.fallback()) if self.is_defect else None
 

@@ -8,7 +8,7 @@ from tailswap_daemon.advice.actions import SWAP_NOTICE
 from tailswap_daemon.planning.locks import Relaxed, relax
 from tailswap_daemon.planning.notice import with_notice
 from tailswap_daemon.planning.options import Option, find_options
-from tailswap_daemon.planning.recommendation import Adviser, Recommendation
+from tailswap_daemon.planning.recommendation import Adviser, Found, Recommendation
 from tailswap_daemon.planning.solving import Series, SolveSettings, Stop, solve
 from tailswap_daemon.planning.what_if import WhatIf, compare
 from tailswap_solver import Plan, Problem, Progress, WarmStart
@@ -29,48 +29,50 @@ class Planner:
         problem: Problem,
         *,
         start_plan: Plan | None = None,
-        on_better: Callable[[Recommendation], None] | None = None,
+        on_better: Callable[[Found], None] | None = None,
         should_stop: Stop | None = None,
-    ) -> Recommendation:
-        """`recommend` for a live schedule: locks that cannot be met are left out, and named."""
+    ) -> Found:
+        """`recommend` for a live schedule: locks that cannot be met are left out, and named.
+
+        A plan that is likely to be overtaken is not explained, as that would hold up the search.
+        """
         relaxed = relax(problem, self.settings, start_plan, should_stop)
-        return self._solve(relaxed, on_better, None, should_stop)
+        found = self._solve(relaxed, on_better, None, should_stop)
+        return found if should_stop and should_stop() else self._explained(relaxed.problem, found)
 
     def recommend(
         self,
         problem: Problem,
         *,
         start_plan: Plan | None = None,
-        on_better: Callable[[Recommendation], None] | None = None,
+        on_better: Callable[[Found], None] | None = None,
         on_progress: Callable[[Progress], None] | None = None,
         should_stop: Stop | None = None,
     ) -> Recommendation:
         """The best plan found in the time. `on_better` gets each cheaper plan and higher bound."""
-        return self._solve(
-            Relaxed(problem, (), start_plan, 0.0), on_better, on_progress, should_stop
-        )
+        relaxed = Relaxed(problem, (), start_plan, 0.0)
+        return self._explained(problem, self._solve(relaxed, on_better, on_progress, should_stop))
 
     def _solve(
         self,
         relaxed: Relaxed,
-        on_better: Callable[[Recommendation], None] | None,
+        on_better: Callable[[Found], None] | None,
         on_progress: Callable[[Progress], None] | None,
         should_stop: Stop | None,
-    ) -> Recommendation:
+    ) -> Found:
         problem = relaxed.problem
         settings = self.settings
         settings = replace(settings, time_limit=max(settings.time_limit - relaxed.seconds, 0.0))
-        adviser = Adviser(problem, self.swap_notice)
         digest = Digest(problem)
-        last: Recommendation | None = None
+        last: Found | None = None
 
         def report(progress: Progress) -> None:
             nonlocal last
             if on_progress:
                 on_progress(progress)
             if on_better and progress.plan:
-                found = adviser.recommend(with_notice(problem, progress.plan))
-                last = replace(found, final=False, unmet_locks=relaxed.unmet)
+                plan = with_notice(problem, progress.plan)
+                last = Found(plan, final=False, unmet_locks=relaxed.unmet)
                 on_better(last)
             elif on_better and last and _is_worth_telling(last.plan, progress.lower_bound):
                 proof = bound_fields(min(progress.lower_bound, last.plan.total_cost), digest)
@@ -91,8 +93,14 @@ class Planner:
         self._warm_start = result.warm_start
         finished = _is_finished(result.plan, settings, should_stop)
         finished &= all(each.proven for each in relaxed.unmet)
-        found = adviser.recommend(with_notice(problem, result.plan), result.statistics)
-        return replace(found, finished=finished, unmet_locks=relaxed.unmet)
+        plan = with_notice(problem, result.plan)
+        return Found(
+            plan, statistics=result.statistics, finished=finished, unmet_locks=relaxed.unmet
+        )
+
+    def _explained(self, problem: Problem, found: Found) -> Recommendation:
+        advice = Adviser(problem, self.swap_notice).recommend(found.plan).advice
+        return Recommendation(**vars(found), advice=advice)
 
     def options(
         self, problem: Problem, *, start_plan: Plan | None = None, should_stop: Stop | None = None

@@ -1,6 +1,6 @@
 """A checked plan with its explanation."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
 from typing import Any
@@ -22,9 +22,11 @@ from tailswap_solver.internal import Digest, bound_fields
 
 
 @dataclass(frozen=True)
-class Recommendation:
+class Found:
+    """A checked plan from a solve."""
+
     plan: Plan
-    advice: Advice
+    _: KW_ONLY
     statistics: Statistics = field(default_factory=Statistics)
     final: bool = True
     """False while the solve is still looking for a better plan."""
@@ -33,7 +35,12 @@ class Recommendation:
     fallback: bool = False
     """It is the do-nothing plan, not the solver's."""
     unmet_locks: tuple[UnmetLock, ...] = ()
-    """The plan, its bound and its advice are for the problem without these."""
+    """The plan, its bound and any advice are for the problem without these."""
+
+
+@dataclass(frozen=True)
+class Recommendation(Found):
+    advice: Advice
 
     def to_data(self) -> dict[str, Any]:
         """In the shape of a proposal."""
@@ -64,7 +71,7 @@ class Adviser:
         """`plan` has been checked against this problem."""
         idle_cost = self.do_nothing.total_cost if self.do_nothing else None
         advice = explain(self.problem, plan, idle_cost, self._swap_notice)
-        return Recommendation(plan, advice, statistics or Statistics())
+        return Recommendation(plan, advice, statistics=statistics or Statistics())
 
     def fallback(self) -> Recommendation | None:
         return replace(self.recommend(self.do_nothing), fallback=True) if self.do_nothing else None

@@ -11,7 +11,7 @@ from tailswap_daemon.live.proposals.holding import PENNY, open_proposal, saves
 from tailswap_daemon.live.proposals.present import Present, relaxed
 from tailswap_daemon.live.store import State, note
 from tailswap_daemon.live.store.state import Lead
-from tailswap_daemon.planning import Recommendation, action_groups, priced, with_bound
+from tailswap_daemon.planning import Found, Recommendation, action_groups, priced, with_bound
 from tailswap_daemon.planning.bounds import carried_bound
 from tailswap_daemon.planning.fitting import Fit, without_cargo
 from tailswap_daemon.planning.repair import nudged, repaired
@@ -52,7 +52,7 @@ def make_job(state: State) -> Job:
     )
 
 
-def offer(state: State, job: Job, found: Recommendation) -> None:
+def offer(state: State, job: Job, found: Found) -> None:
     present = Present.of(state, found.unmet_locks)
     policy = state.policy
     # Time alone only narrows a problem, until a row changes or a maintenance visit ends.
@@ -90,7 +90,8 @@ def offer(state: State, job: Job, found: Recommendation) -> None:
         withdraw_if_broken(state)
         return
     if _is_news(state, present, plan, claims):
-        propose(state, present, plan, claims, found.advice if plan is found.plan else None)
+        advice = found.advice if isinstance(found, Recommendation) else None
+        propose(state, present, plan, claims, advice if plan is found.plan else None)
     # Doing nothing is a last resort, which the solve that follows may well better.
     makeshift = found.fallback or (plan.solve and plan.solve.method == "do-nothing")
     if found.final and policy.auto_accept and not makeshift and not present.unmet:
@@ -103,9 +104,7 @@ def accept_open(state: State) -> None:
         committing.commit(state, id, Fit(plan, {}), None)
 
 
-def _best(
-    state: State, present: Present, job: Job, found: Recommendation, is_current: bool
-) -> Plan | None:
+def _best(state: State, present: Present, job: Job, found: Found, is_current: bool) -> Plan | None:
     """The cheapest checked plan for the present that can be had without another solve."""
     latest = _brought_up(state, present, job, found, is_current)
     shown = open_proposal(state)
@@ -120,7 +119,7 @@ def _best(
 
 
 def _brought_up(
-    state: State, present: Present, job: Job, found: Recommendation, is_current: bool
+    state: State, present: Present, job: Job, found: Found, is_current: bool
 ) -> Plan | None:
     solved = found.plan
     head = state.head
@@ -141,7 +140,7 @@ def _brought_up(
     return plan and plan.model_copy(update={"solve": solved.solve})
 
 
-def _bound(state: State, present: Present, job: Job, found: Recommendation) -> float:
+def _bound(state: State, present: Present, job: Job, found: Found) -> float:
     """The higher of this solve's bound and the last one, each carried to the present."""
     proofs = [(relaxed(job.problem, found.unmet_locks), found.plan.lower_bound)]
     proofs += filter(None, [state.search.proof])
@@ -150,7 +149,7 @@ def _bound(state: State, present: Present, job: Job, found: Recommendation) -> f
     return bound
 
 
-def _made_for(state: State, present: Present, job: Job, found: Recommendation, plan: Plan) -> int:
+def _made_for(state: State, present: Present, job: Job, found: Found, plan: Plan) -> int:
     """A solve starts from the open proposal, so only its end shows that the proposal still fits."""
     shown = open_proposal(state)
     if shown is None or present.diff_of(plan).flying != shown.choice.flying:

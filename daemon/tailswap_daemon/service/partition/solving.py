@@ -13,7 +13,7 @@ from typing import Protocol, TypeVar
 
 from tailswap_daemon.events import Output
 from tailswap_daemon.live import Job, LiveSchedule
-from tailswap_daemon.planning import Failure, Recommendation, SolveSettings
+from tailswap_daemon.planning import Failure, Found, SolveSettings
 from tailswap_daemon.service.errors import TransportError, UnknownNetworkError
 from tailswap_daemon.service.partition.network import HostedNetwork, Shared
 from tailswap_daemon.service.telemetry import logs
@@ -59,7 +59,7 @@ class Solving:
         self._models = shared.models
         self._metrics = shared.metrics
         self._job: Job | None = None
-        self._best: Recommendation | None = None
+        self._best: Found | None = None
         """The running solve's best plan, until it is offered."""
         self._first_report = math.inf
         self._seconds_left = 0.0
@@ -114,7 +114,7 @@ class Solving:
             self._granted *= 2
             self._seconds_left = self._granted if self._granted <= _LONGEST_SOLVE_SECONDS else 0
 
-    async def _solve(self) -> Recommendation:
+    async def _solve(self) -> Found:
         async with self._pool.borrow(self._network.name, _WORKER_PATIENCE_SECONDS) as worker:
             limit = self._settings.time_limit if self._network.due else self._seconds_left
             self._granted = limit if self._network.due else self._granted
@@ -139,7 +139,7 @@ class Solving:
 
     async def _run(
         self, worker: WorkerProcess, job: Job, settings: SolveSettings
-    ) -> tuple[Recommendation, bool]:
+    ) -> tuple[Found, bool]:
         """Offer the best plan so far at intervals. Stop to take changes in, or for another network.
 
         The next solve goes on from where this one stops, so stopping costs only the taking in.
@@ -182,11 +182,11 @@ class Solving:
             return min(_URGENT_TURN * taking_in, interval)
         return interval if queued else max(_TURN * taking_in, interval)
 
-    def _keep(self, better: Recommendation) -> None:
+    def _keep(self, better: Found) -> None:
         self._first_report = min(self._first_report, time.monotonic())
         self._best = better
 
-    async def _offer(self, recommendation: Recommendation) -> None:
+    async def _offer(self, recommendation: Found) -> None:
         job = await self._take_job()
         self._best = None
         refusals: list[Exception] = []
@@ -233,7 +233,7 @@ class Solving:
         self._metrics.solves.labels("failed").inc()
         self._metrics.checker_refusals.inc(isinstance(error, CheckFailedError))
 
-    def _record(self, result: Recommendation, interrupted: bool) -> None:
+    def _record(self, result: Found, interrupted: bool) -> None:
         plan = result.plan
         burst = self._network.in_hand
         self._metrics.solves.labels("interrupted" if interrupted else "solved").inc()

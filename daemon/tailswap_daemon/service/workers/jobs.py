@@ -1,7 +1,9 @@
 """What a worker process runs, and the warm starts that it keeps between jobs."""
 
+import gc
+
 from tailswap_daemon.live import Job, Planners
-from tailswap_daemon.planning import Recommendation, SolveSettings
+from tailswap_daemon.planning import Found, SolveSettings
 from tailswap_daemon.service.workers.worker import Control
 from tailswap_ml.internal import load_solver
 
@@ -11,9 +13,12 @@ _planners = Planners()
 def warm_up() -> None:
     """Load or compile the solver now, so that a solve's deadline need not allow for it."""
     load_solver()
+    # A big plan is many objects, so spare full collections the libraries, and make them rarer.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
-def solve(control: Control, job: Job, settings: SolveSettings) -> Recommendation:
+def solve(control: Control, job: Job, settings: SolveSettings) -> Found:
     return _planners.for_job(job, settings).propose(
         job.problem,
         start_plan=job.start_plan,
