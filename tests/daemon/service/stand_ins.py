@@ -50,7 +50,9 @@ def solve(control, job, settings):
         globals()[job.network]()
     found = job.adviser().fallback()
     plan = found.plan.model_copy(update={"solve": SolveInfo(method="stand-in")})
-    found = replace(found, plan=plan, fallback=False)
+    found = replace(found, plan=plan, fallback=False, finished=True)
+    if job.network == "unfinished":
+        return replace(found, finished=settings.time_limit >= 4)
     if job.network == "miscount":
         return replace(found, statistics=Statistics(rows=-1))
     if job.network.startswith("slow"):
