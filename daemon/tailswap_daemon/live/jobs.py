@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import cached_property
 
-from tailswap_daemon.live.operations.export import Source
+from tailswap_daemon.live.operations.export import Snapshot, Source
 from tailswap_daemon.planning import Adviser, Planner, SolveSettings
 from tailswap_solver import Plan, Problem
 
@@ -26,6 +27,10 @@ class Job:
     """Changes when a schedule is loaded."""
     revision: int
     sources: dict[str, Source] = field(repr=False)
+
+    @cached_property
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self.problem, self.sources)
 
     def adviser(self) -> Adviser:
         return Adviser(self.problem, self.swap_notice)

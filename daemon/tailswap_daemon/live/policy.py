@@ -16,7 +16,7 @@ class Policy(Record):
     settle_threshold: _Share = 0.05
     """Change a plan that still works only to save more than this share of its cost."""
     replace_threshold: _Share = 0.01
-    """Replace the flight actions of a proposal that still works only to save more than this share."""
+    """Replace a proposal's flight actions, if they work, only to save more than this share."""
     auto_accept: bool = False
     """Put each solve's final proposal in force without asking."""
     accept_minutes: _Minutes = 15

@@ -23,6 +23,7 @@ from tailswap_daemon.live.operations.export import snapshot
 from tailswap_daemon.live.operations.retirement import sweep, this_hour
 from tailswap_daemon.live.policy import Policy
 from tailswap_daemon.live.proposals import diffs, proposing, publishing
+from tailswap_daemon.live.proposals.present import open_unmet, relaxed
 from tailswap_daemon.live.store import Stamp, State, note
 from tailswap_daemon.live.view import View, entries, look
 from tailswap_daemon.planning import Found
@@ -252,6 +253,10 @@ class LiveSchedule:
         if not self.loaded:
             raise InputError(f"no schedule has been loaded for {self.network}. Send one first")
         return snapshot(self._state).problem
+
+    def without_unmet_locks(self, problem: Problem) -> Problem:
+        """For a trial. The locks that the open proposal leaves out would allow it no plan."""
+        return relaxed(problem, open_unmet(self._state))
 
     def what_if(self, events: Iterable[Event]) -> Problem:
         """The problem as it would be after these events, all dated now. This state is untouched."""

@@ -8,7 +8,7 @@ from tailswap_daemon.events import MINUTE, Event, shorten
 from tailswap_daemon.live.operations.export import snapshot
 from tailswap_daemon.live.proposals import committing, diffs, facts, proposing, publishing
 from tailswap_daemon.live.proposals.holding import open_proposal
-from tailswap_daemon.live.proposals.present import Present, relaxed, still_unmet
+from tailswap_daemon.live.proposals.present import Present, open_unmet, relaxed, still_unmet
 from tailswap_daemon.live.store import Stamp, State, note
 from tailswap_daemon.live.store.rows import Chosen, PlanDiff, Proposal
 from tailswap_daemon.planning import take_part, unpriced
@@ -113,7 +113,8 @@ def _in_time(state: State, problem: Problem, plan: Plan) -> Plan:
 
 def submit(state: State, event: Event, stamp: Stamp) -> None:
     id = f"{state.network}/submitted/{stamp.position}"
-    problem = snapshot(state).problem
+    unmet = () if event.made_for is None else open_unmet(state)
+    problem = relaxed(snapshot(state).problem, unmet)
     given: Plan = event.data.plan
     try:
         if event.made_for is None:
@@ -128,7 +129,7 @@ def submit(state: State, event: Event, stamp: Stamp) -> None:
     shown = open_proposal(state)
     cheapest = shown.cost if shown else given.lower_bound
     cost = given.total_cost or check(problem, unpriced(fitted.plan)).cost.total
-    committing.commit(state, id, fitted, event)
+    committing.commit(state, id, fitted, event, [each.flight for each in unmet])
     if shown or cheapest:
         state.head.chosen = Chosen(
             max(cost - cheapest, 0.0), stamp.position, problem.last_departure

@@ -1,6 +1,7 @@
 """The state as a proposal is made for it. Each thing is worked out once, until a row changes."""
 
 from collections import deque
+from functools import cached_property
 
 from tailswap_daemon.events.outputs import UnmetLock
 from tailswap_daemon.live.operations.export import Snapshot, snapshot
@@ -8,15 +9,15 @@ from tailswap_daemon.live.proposals import diffs
 from tailswap_daemon.live.store import State
 from tailswap_daemon.live.store.rows import PlanDiff
 from tailswap_daemon.planning import Adviser, priced, without_locks
-from tailswap_daemon.planning.fitting import unloaded
+from tailswap_daemon.planning.fitting import unloaded, without_cargo
 from tailswap_daemon.planning.repair import repaired
-from tailswap_solver import Plan, Problem
+from tailswap_solver import Plan, Problem, check
 
 
 class Present:
     def __init__(self, state: State, unmet: tuple[UnmetLock, ...]) -> None:
         self._state = state
-        self._updated: dict[tuple[PlanDiff, int], Plan | None] = {}
+        self._updated: dict[tuple[PlanDiff, frozenset[str]], Plan | None] = {}
         self._diffs = deque[tuple[Plan, PlanDiff]](maxlen=4)
         self.snapshot: Snapshot = snapshot(state)
         self.unmet = unmet
@@ -36,12 +37,17 @@ class Present:
         found: Present = state.cache[cls, unmet]
         return found
 
-    @property
+    @cached_property
     def standing(self) -> Plan | None:
         """The plan in force, if nothing calls for a decision."""
         if self.unmet or any(each.missed for each in self.snapshot.sources.values()):
             return None
-        return self.adviser.in_force
+        in_force = self.snapshot.in_force
+        # Flights are far fewer than orders, and after a disruption they show it to be broken.
+        flying = in_force.model_copy(update={"orders": ()})
+        if not check(without_cargo(self.problem), flying).ok:
+            return None
+        return priced(self.problem, in_force)
 
     def diff_of(self, plan: Plan) -> PlanDiff:
         if not any(known is plan for known, _ in self._diffs):
@@ -50,16 +56,16 @@ class Present:
 
     def updated(self, diff: PlanDiff, inputs: int) -> Plan | None:
         """A plan that was made after so many inputs: repaired, checked and priced."""
-        if (diff, inputs) not in self._updated:
+        booked = frozenset(diffs.booked_since(self._state, diff, inputs))
+        if (diff, booked) not in self._updated:
             plan = diffs.plan_for(self._state, diff)
-            booked = diffs.booked_since(self._state, diff, inputs)
             whole = None if booked else priced(self.problem, plan)
-            self._updated[diff, inputs] = whole or repaired(self.problem, unloaded(plan, booked))
-        return self._updated[diff, inputs]
+            self._updated[diff, booked] = whole or repaired(self.problem, unloaded(plan, booked))
+        return self._updated[diff, booked]
 
     def note_sent(self, diff: PlanDiff, plan: Plan) -> None:
         self.sent = plan
-        self._updated = {(diff, self._state.head.inputs): plan}
+        self._updated = {(diff, frozenset()): plan}
 
 
 def still_unmet(state: State, unmet: tuple[UnmetLock, ...]) -> tuple[UnmetLock, ...]:
@@ -68,6 +74,11 @@ def still_unmet(state: State, unmet: tuple[UnmetLock, ...]) -> tuple[UnmetLock, 
         for each in unmet
         if state.lock_on(each.flight) == each.lock and state.is_pending(each.flight)
     )
+
+
+def open_unmet(state: State) -> tuple[UnmetLock, ...]:
+    """The locks that the open proposal leaves out."""
+    return still_unmet(state, state.proposals[state.head.open].unmet) if state.head.open else ()
 
 
 def relaxed(problem: Problem, unmet: tuple[UnmetLock, ...]) -> Problem:

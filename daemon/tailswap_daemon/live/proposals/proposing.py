@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from tailswap_daemon.advice import Advice
 from tailswap_daemon.live.jobs import Job
-from tailswap_daemon.live.operations.export import Snapshot, snapshot
+from tailswap_daemon.live.operations.export import snapshot
 from tailswap_daemon.live.proposals import committing, diffs, holding, publishing
 from tailswap_daemon.live.proposals.holding import PENNY, open_proposal, saves
 from tailswap_daemon.live.proposals.present import Present, relaxed
@@ -129,9 +129,7 @@ def _brought_up(
     if is_current and job.problem.now == present.problem.now and solved.cost:
         return solved
     if job.revision == head.revision:
-        plan = present.updated(
-            diffs.diff_of(Snapshot(job.problem, job.sources), solved), job.inputs
-        )
+        plan = present.updated(diffs.diff_of(job.snapshot, solved), job.inputs)
     elif head.loaded and job.load == head.loaded.position:
         # Its differences were from another plan in force, so it is taken whole.
         plan = repaired(present.problem, solved)

@@ -236,7 +236,9 @@ class Solving:
     def _record(self, result: Found, interrupted: bool) -> None:
         plan = result.plan
         burst = self._network.in_hand
-        self._metrics.solves.labels("interrupted" if interrupted else "solved").inc()
+        outcome = "interrupted" if interrupted else "solved"
+        # There is a plan to propose, but none that honours the locks.
+        self._metrics.solves.labels("no_plan" if result.unmet_locks else outcome).inc()
         try:
             self._metrics.record_solve(plan, result.statistics)
         except Exception as error:  # No metric may cost a plan.

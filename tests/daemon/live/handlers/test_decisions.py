@@ -210,6 +210,15 @@ def test_a_lock_that_cannot_be_met_is_named_and_accepting_releases_it(centre):
     assert_rebuilds(centre)
 
 
+def test_options_leave_out_the_same_locks_and_release_them(centre):
+    centre.send(2, "lock.set", {"flight": "F3", "aircraft": "T2", "cancelled": False})
+    schedule = centre.schedule
+    problem = schedule.without_unmet_locks(schedule.problem())
+    assert not any(flight.lock for flight in problem.flights)
+    committed = only(centre.batch(option(centre, **ONTO_T3)(3)), "plan.committed")
+    assert committed["released_locks"] == ["F3"]
+
+
 def test_a_lock_whose_time_has_passed_is_named():
     centre = Centre(night(disruptions=[delay("F1", 70)]))
     centre.send(1, "lock.set", {"flight": "F1", "departure": at(70), "cancelled": False})

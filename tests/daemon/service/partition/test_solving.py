@@ -155,10 +155,10 @@ async def test_a_search_that_the_time_limit_cut_short_goes_on_for_longer():
     feed = Feed("unfinished")
     async with run_locally(settings(time_limit=1)) as local:
         await local.send(feed.loaded(), feed.grounding())
-        await until(lambda: len(outputs(local, "plan.proposed")) == 2)
+        await until(lambda: metric(local, "solves_total", outcome="solved") == 3)
+        await local.settle()
         sent = [each["data"] for each in outputs(local, "plan.proposed")]
         assert [(each["id"], each["finished"]) for each in sent] == [
             ("unfinished/1", False),
             ("unfinished/1", True),
         ]
-        assert metric(local, "solves_total", outcome="solved") == 3
