@@ -1,5 +1,6 @@
 """The bodies of the board's requests, read as input events."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 
@@ -43,6 +44,8 @@ class Command(Supposition):
         "solve.requested",
     ]
     actor: Name
+    made_for: Annotated[int, Field(strict=True, ge=0)] | None = None
+    """The state that the controller was looking at."""
 
     @property
     def changes_the_problem(self) -> bool:
@@ -60,9 +63,21 @@ class _WhatIf(Record):
     events: Annotated[tuple[Supposition, ...], Field(min_length=1, max_length=MAX_SUPPOSITIONS)]
 
 
-def read_command(body: bytes, network: str) -> tuple[Command, Event]:
-    command: Command = validate(Command, _json(body), "command")
-    return command, command.event(network)
+class _Commands(Record):
+    commands: Annotated[tuple[Command, ...], Field(min_length=1, max_length=MAX_SUPPOSITIONS)]
+
+
+def read_commands(body: bytes, network: str) -> list[tuple[Command, Event]]:
+    """One command, or several under `commands`."""
+    given = _json(body)
+    if isinstance(given, dict) and "commands" in given:
+        commands = validate(_Commands, given, "commands").commands
+    else:
+        commands = [validate(Command, given, "command")]
+    return [
+        (each, replace(each.event(network, number), made_for=each.made_for))
+        for number, each in enumerate(commands)
+    ]
 
 
 def read_what_if(body: bytes, network: str) -> list[Event]:

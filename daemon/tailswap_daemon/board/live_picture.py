@@ -2,10 +2,17 @@
 
 from datetime import datetime
 
-from tailswap_daemon.advice import Advice
-from tailswap_daemon.board.picture import Data, leg_data, minutes, picture_in_force, picture_of
+from tailswap_daemon.board.picture import (
+    Data,
+    action_data,
+    leg_data,
+    minutes,
+    picture_in_force,
+    picture_of,
+)
+from tailswap_daemon.events.outputs import Proposed
 from tailswap_daemon.live import View
-from tailswap_solver import InputError, parse_plan
+from tailswap_solver import InputError, Problem
 from tailswap_solver.internal import validate
 
 
@@ -13,17 +20,14 @@ def live_picture(view: View) -> Data:
     if view.problem is None:
         raise InputError("has no schedule yet. Send one as schedule.loaded", view.network)
     if view.proposal:
-        explained = {k: v for k, v in view.proposal.items() if k in Advice.model_fields}
-        advice: Advice = validate(Advice, explained)
-        picture = picture_of(view.problem, parse_plan(view.proposal["plan"]), advice)
-        picture["proposal"] |= {"id": view.proposal["id"], "stale": view.proposal_stale}
-        if view.proposal_stale:
-            # Its bound was proven for the problem as it was before the news.
-            picture["proposal"]["lower_bound"] = 0.0
+        picture = _proposed(view.problem, view.proposal, stale=view.proposal_stale)
     else:
         picture = picture_in_force(view.problem)
     return with_flown(picture, flown_legs(view)) | {
         "revision": view.revision,
+        "inputs": view.inputs,
+        "settled": view.settled,
+        "rejected": view.rejected,
         "trouble": view.trouble,
         "overdue": [{"id": each.id, "estimate": minutes(each.end)} for each in view.overdue],
         "history": [
@@ -31,6 +35,27 @@ def live_picture(view: View) -> Data:
             for entry in view.history
         ],
     }
+
+
+def _proposed(problem: Problem, published: Data, *, stale: bool) -> Data:
+    proposal: Proposed = validate(Proposed, published)
+    differs = proposal.differs
+    picture = picture_of(problem, proposal.plan, proposal)
+    picture["proposal"] |= {
+        "id": proposal.id,
+        # The bound and the end of the search hold for the problem as it was before the news.
+        "lower_bound": 0.0 if stale else proposal.plan.lower_bound,
+        "finished": proposal.finished and not stale,
+        "groups": proposal.groups,
+        "differs": differs
+        and {
+            "from": differs.before,
+            "added": [action_data(action) for action in differs.added],
+            "dropped": [action_data(action) for action in differs.dropped],
+        },
+        "unmet_locks": [each.model_dump(exclude={"lock"}) for each in proposal.unmet_locks],
+    }
+    return picture
 
 
 def flown_legs(view: View) -> list[Data]:

@@ -12,7 +12,7 @@ from aiohttp.typedefs import Handler
 
 from tailswap_daemon.board import trials
 from tailswap_daemon.board.access import Access, refusal, require_closed
-from tailswap_daemon.board.commands import read_command, read_what_if
+from tailswap_daemon.board.commands import read_commands, read_what_if
 from tailswap_daemon.board.live_picture import flown_legs, live_picture
 from tailswap_daemon.board.page import STATIC, board_page
 from tailswap_daemon.events import BOARD, MAX_EVENT_BYTES
@@ -133,27 +133,33 @@ class _Routes:
     async def _command(self, request: web.Request) -> web.Response:
         service = self._service
         name = request.match_info["name"]
-        command, event = await asyncio.to_thread(read_command, await _body(request), name)
-        if command.changes_the_problem:
-            # On the topic a mistyped name would wait in silence for its record to arrive.
-            await service.read(name, lambda schedule: schedule.what_if([event]))
-        data = command.signed_data
-        actor = command.actor
-        id = await service.submit(name, command.type, data, source=BOARD, actor=actor)
-        return web.json_response({"source": BOARD, "id": id}, status=202)
+        commands = await asyncio.to_thread(read_commands, await _body(request), name)
+        if changes := [event for command, event in commands if command.changes_the_problem]:
+            # On the topic a mistyped name would wait in silence for its record to arrive, and
+            # the rest of a what-if would be applied without the one event that is refused.
+            await service.read(name, lambda schedule: schedule.what_if(changes))
+        ids = [
+            await service.submit(
+                name,
+                command.type,
+                command.signed_data,
+                source=BOARD,
+                actor=command.actor,
+                made_for=command.made_for,
+            )
+            for command, _ in commands
+        ]
+        return web.json_response({"source": BOARD, "id": ids[-1], "ids": ids}, status=202)
 
     async def _what_if(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]
         events = await asyncio.to_thread(read_what_if, await _body(request), name)
-        problems = await self._service.read(
-            name, lambda it: (it.problem(), it.what_if(events), flown_legs(it.view()))
-        )
+        problems = await self._service.read(name, lambda it: (_present(it), it.what_if(events)))
         return await self._trial(trials.what_if, *problems)
 
     async def _options(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]
-        problem = await self._service.read(name, lambda it: (it.problem(), flown_legs(it.view())))
-        return await self._trial(trials.options, *problem)
+        return await self._trial(trials.options, await self._service.read(name, _present))
 
     async def _trial(self, job: Callable[..., bytes], *arguments: object) -> web.Response:
         settings = self._service.models.solving()
@@ -161,6 +167,12 @@ class _Routes:
         notice = self._service.settings.swap_notice
         planner = Planner(replace(settings, time_limit=seconds), notice)
         return _json(await self._service.run_job(job, planner, *arguments, seconds=seconds))
+
+
+def _present(schedule: LiveSchedule) -> trials.Present:
+    problem = schedule.problem()
+    view = schedule.view()
+    return trials.Present(problem, flown_legs(view), view.inputs, view.revision)
 
 
 async def _body(request: web.Request) -> bytes:

@@ -1,5 +1,7 @@
 """What-ifs and options. These run in a worker, on a copy, and return their answer as JSON."""
 
+from dataclasses import dataclass
+
 import orjson
 
 from tailswap_daemon.board.live_picture import with_flown
@@ -8,31 +10,43 @@ from tailswap_daemon.planning import Planner, Recommendation
 from tailswap_solver import Problem, to_data
 
 
-def what_if(planner: Planner, problem: Problem, changed: Problem, flown: list[Data]) -> bytes:
-    answer = planner.what_if(problem, changed)
+@dataclass(frozen=True)
+class Present:
+    """The live state that a question is asked of."""
+
+    problem: Problem
+    flown: list[Data]
+    inputs: int
+    revision: int
+
+
+def what_if(planner: Planner, present: Present, changed: Problem) -> bytes:
+    answer = planner.what_if(present.problem, changed)
     return orjson.dumps(
         {
+            "made_for": present.inputs,
             "base_cost": answer.base.plan.total_cost,
             "extra_cost": answer.extra_cost,
             "added": [action_data(action) for action in answer.added],
             "dropped": [action_data(action) for action in answer.dropped],
-            "picture": _picture(changed, answer.changed, flown),
+            "picture": _picture(changed, answer.changed, present),
         }
     )
 
 
-def options(planner: Planner, problem: Problem, flown: list[Data]) -> bytes:
+def options(planner: Planner, present: Present) -> bytes:
     found = [
         {
             "name": option.name,
             "title": option.title,
             "plan": to_data(option.recommendation.plan),
-            "picture": _picture(problem, option.recommendation, flown),
+            "picture": _picture(present.problem, option.recommendation, present),
         }
-        for option in planner.options(problem)
+        for option in planner.options(present.problem)
     ]
-    return orjson.dumps({"options": found})
+    return orjson.dumps({"made_for": present.inputs, "options": found})
 
 
-def _picture(problem: Problem, found: Recommendation, flown: list[Data]) -> Data:
-    return with_flown(picture_of(problem, found.plan, found.advice), flown)
+def _picture(problem: Problem, found: Recommendation, present: Present) -> Data:
+    picture = with_flown(picture_of(problem, found.plan, found.advice), present.flown)
+    return picture | {"revision": present.revision}

@@ -41,6 +41,8 @@ class View:
     """There has been news since it was made."""
     settled: bool
     """A finished search of the present state has found nothing to decide."""
+    rejected: bool
+    """A proposal has been turned down, and nothing has been put in force since."""
     trouble: str | None
     """Why the last solve found no plan."""
     movements: tuple[Movement, ...]
@@ -64,6 +66,7 @@ def look(state: State, trouble: str | None) -> View:
         proposal=state.published.get("open"),
         proposal_stale=bool(head.open and state.proposals[head.open].news != head.news),
         settled=state.search.settled and not state.dirty,
+        rejected=bool(head.rejected),
         trouble=trouble,
         movements=tuple(moves),
         lapsed=tuple(sorted(name for name in lapsed if name in state.flights)),

@@ -148,12 +148,22 @@ class Service:
         *,
         source: str = "/tailswap/board",
         actor: str | None = None,
+        made_for: int | None = None,
     ) -> str:
         """Put a command on the input topic, dated by the network's clock. Returns its id."""
         clock = self._find(name)[1].summary.clock
         when = clock if clock and self.settings.clock == "events" else datetime.now(UTC)
         id = str(uuid.uuid4())
-        event = make_event(type, data, subject=name, source=source, id=id, time=when, actor=actor)
+        event = make_event(
+            type,
+            data,
+            subject=name,
+            source=source,
+            id=id,
+            time=when,
+            actor=actor,
+            made_for=made_for,
+        )
         await self._transport.publish(name.encode(), orjson.dumps(event))
         return id
 

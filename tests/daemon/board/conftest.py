@@ -1,6 +1,7 @@
 import os
 import shutil
 import uuid
+from contextlib import asynccontextmanager
 
 import aiohttp
 import pytest_asyncio
@@ -35,11 +36,11 @@ async def browser():
         await chromium.close()
 
 
-@per_test
-async def page(browser):
+@asynccontextmanager
+async def _page_of(browser):
     """A page on which any script error, dialog or breach of the content policy fails the test."""
     context = await browser.new_context(
-        viewport={"width": 1500, "height": 900}, timezone_id="America/New_York"
+        viewport={"width": 1280, "height": 800}, timezone_id="America/New_York"
     )
     context.set_default_timeout(PATIENCE_MS)
     page, faults = await context.new_page(), []
@@ -51,9 +52,22 @@ async def page(browser):
     assert not faults
 
 
+@per_test
+async def page(browser):
+    async with _page_of(browser) as page:
+        yield page
+
+
+@per_test
+async def other_page(browser):
+    """Another controller's."""
+    async with _page_of(browser) as page:
+        yield page
+
+
 @per_module
 async def daemon():
-    async with run_locally(settings()) as local:
+    async with run_locally(settings(grace_on_events_clock=True)) as local:
         yield local
 
 

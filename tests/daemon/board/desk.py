@@ -4,6 +4,8 @@ import asyncio
 import uuid
 from urllib.parse import quote
 
+from playwright.async_api import expect
+
 from tailswap_daemon.events import make_event
 from tailswap_daemon.settings import Settings
 from tailswap_solver import to_data
@@ -51,7 +53,7 @@ class Desk:
         await self.daemon.send(make_event(type, data, time=at(minute), **envelope))
 
     async def load(self, schedule=None):
-        await self.send("schedule.loaded", to_data(schedule or night()))
+        await self.send("schedule.replaced", to_data(schedule or night()))
         await self.picture()
 
     async def post(self, route, body):
@@ -79,3 +81,22 @@ def bar(page, tail, flight, kind):
 
 def press(scope, name):
     return scope.get_by_role("button", name=name, exact=True).click()
+
+
+async def confirm(page, button, actor="Mei"):
+    dialog = page.get_by_role("dialog")
+    await dialog.get_by_label("Your name").fill(actor)
+    await press(dialog, button)
+    return dialog
+
+
+async def answer(page, button, actor="Mei"):
+    """Confirm a command that is then carried out with nothing to remark."""
+    await expect(await confirm(page, button, actor)).to_have_count(0)
+
+
+async def refusal(page, button):
+    """Confirm a command, and return the reason that its dialog gives for refusing it."""
+    alert = (await confirm(page, button)).get_by_role("alert")
+    await expect(alert).to_be_visible()
+    return await alert.inner_text()

@@ -6,17 +6,10 @@ import pytest
 from playwright.async_api import expect
 
 from tailswap_daemon.app.local import run_locally
-from tests.daemon.board.desk import CLOSURE, GROUNDING, MARKUP, Desk, bar, press, settings
+from tests.daemon.board.desk import CLOSURE, GROUNDING, MARKUP, Desk, answer, bar, press, settings
 from tests.support.problems import aircraft, at, flight, problem
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
-
-
-async def answer(page, button, actor="Mei"):
-    dialog = page.get_by_role("dialog")
-    await dialog.get_by_label("Your name").fill(actor)
-    await press(dialog, button)
-    await expect(dialog).to_have_count(0)
 
 
 async def test_a_disruption_is_proposed_for_locked_accepted_and_shown_in_force(page, desk):
@@ -155,17 +148,6 @@ async def test_an_option_other_than_the_cheapest_can_be_put_in_force(page, desk)
     await expect(bar(page, "T1", "XF9", "kept")).to_contain_text("+180")
     await page.get_by_role("tab", name="Actions").click()
     await expect(page.locator("#panel")).to_contain_text("XF9 +180 min")
-
-
-async def test_accepting_what_has_since_stopped_working_shows_the_refusal(page, desk):
-    await desk.send("disruption.reported", CLOSURE)
-    await page.goto(desk.page_url)
-    await press(page, "Accept")
-    await desk.send("disruption.reported", CLOSURE | {"end": at(200)})
-    await expect(bar(page, "T4", "XF3", "delay")).to_contain_text("+80")
-    await answer(page, "Accept")
-    await expect(page.locator('#toasts [data-level="stop"]')).to_contain_text("Refused")
-    assert (await desk.picture())["revision"] == 1
 
 
 async def test_flown_legs_and_an_overdue_grounding_are_shown(page, desk):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tailswap_daemon.advice import explain
 from tailswap_daemon.app.local import run_locally
-from tailswap_daemon.board.commands import read_command, read_what_if
+from tailswap_daemon.board.commands import read_commands, read_what_if
 from tailswap_daemon.board.picture import picture_in_force, picture_of
 from tailswap_daemon.events import make_event
 from tailswap_solver import InputError, check, do_nothing, to_data
@@ -135,7 +135,7 @@ _COMMANDS = st.fixed_dictionaries({"type": _WORDS, "actor": st.just("Mei"), "dat
 
 
 @given(st.binary(max_size=20) | (_JSON | _COMMANDS).map(orjson.dumps))
-@pytest.mark.parametrize("read", [read_command, read_what_if])
+@pytest.mark.parametrize("read", [read_commands, read_what_if])
 def test_any_body_is_read_or_refused_with_a_reason(read, body):
     try:
         assert read(body, "main")

@@ -52,7 +52,7 @@ function saving({ cost, do_nothing_cost: nothing }) {
 export function proof({ cost, lower_bound: bound }) {
   const gap = cost.total - bound;
   if (gap < CENT) return "Proven: no plan costs less.";
-  if (bound <= 0) return "No bound is known: how close it is to the best plan is not proven.";
+  if (bound <= 0) return "No bound is known, so the gap is not proven.";
   // Rounded up, so that the claim stays true.
   const percent = Math.ceil((1000 * gap) / cost.total) / 10;
   if (percent > NEAR_PERCENT)

@@ -8,20 +8,33 @@ const LISTS = { aircraft: "tails", airport: "codes", flight: "flights" };
 const FATES = { flies: "flies", either: "may fly only", cancelled: "is cancelled" };
 
 export class Forms {
-  /** `send(events, actor)` puts events on the input topic; `suppose(event, text)` tries one. */
+  /** The dialog that was opened last. Its `news()` is what has happened behind it since. */
+  #asking = null;
+
+  /** `send` puts events on the input topic and awaits the answer; `suppose` tries one. */
   constructor(view, send, suppose) {
     Object.assign(this, { view, send, suppose });
   }
 
   /** Ask before sending `events`. They are fixed now, whatever arrives while the dialog is open. */
-  confirm(title, verb, lines, events) {
+  confirm(title, verb, lines, events, news) {
     fill(
       byId("confirm-text"),
-      lines.map((line) => h("p", {}, line)),
+      lines.map((line) => (typeof line === "string" ? h("p", {}, line) : line)),
     );
     fill(byId("confirm").querySelector(".primary"), verb);
     const form = this.#open("confirm", title, {}, () => ({ events }));
+    this.#asking.news = news;
     if (form.elements.actor.value) form.querySelector(".primary").focus();
+  }
+
+  drawNews() {
+    const { dialog, news } = this.#asking ?? {};
+    if (!dialog?.open) return;
+    const { step } = dialog.dataset;
+    const refused = dialog.querySelector(".error").textContent;
+    const text = step === "sent" ? "Sent…" : step === "asking" && !refused && news?.();
+    fill(dialog.querySelector(".news"), text);
   }
 
   lock({ id, lock, in_force: inForce }) {
@@ -55,13 +68,17 @@ export class Forms {
     for (const name of TIMES) values[name] = clock.toField(values[name]);
     const title = old ? `Revise: ${old.text}` : supposing ? "What if" : "Report a disruption";
     const id = old?.id ?? `board-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
-    const read = (fields) => readDisruption(id, fields, clock);
+    // A revision is of the disruption as it stands now, and is refused if that changes meanwhile.
+    const basis = old && { made_for: this.view.picture.inputs };
+    const read = (fields) => ({ ...readDisruption(id, fields, clock, basis), revises: old });
     this.#open("disruption", title, values, read, supposing);
   }
 
   #open(id, title, values, read, supposing = false) {
     const dialog = byId(id);
     const form = dialog.querySelector("form");
+    this.#asking = { dialog };
+    dialog.dataset.step = "asking";
     form.reset();
     for (const field of form.elements) field.value = values[field.name] ?? field.value;
     form.elements.actor.value = saved.get("actor") ?? "";
@@ -69,7 +86,7 @@ export class Forms {
     form.elements.actor.parentElement.hidden = form.elements.actor.disabled = supposing;
     form.querySelector("[value=send]").hidden = supposing;
     fill(dialog.querySelector("h2"), title);
-    fill(form.querySelector(".error"));
+    for (const part of form.querySelectorAll(".error, .news, .remarks")) fill(part);
     for (const note of form.querySelectorAll("[data-zone]")) fill(note, this.view.clock.zone);
     this.#suggest();
     form.onchange = () => showFieldsFor(form);
@@ -82,22 +99,35 @@ export class Forms {
     return form;
   }
 
+  /** The dialog stays until the daemon has answered, so that a refusal is read where it was asked. */
   async #submit(dialog, form, read, trying) {
-    if (form.ariaBusy) return;
+    if (dialog.dataset.step !== "asking") return;
     const { actor, ...fields } = Object.fromEntries(new FormData(form));
-    form.ariaBusy = "true";
+    const asking = this.#asking;
+    const isWatched = () => dialog.open && asking === this.#asking;
+    dialog.dataset.step = "sent";
+    fill(form.querySelector(".error"));
     try {
-      const { events, text } = read(fields);
-      if (trying) this.suppose(events[0], text);
-      else {
-        saved.set("actor", actor.trim());
-        await this.send(events, actor.trim());
+      const { events, text, revises } = read(fields);
+      if (trying) {
+        this.suppose({ event: events[0], text, revises });
+        return dialog.close();
       }
-      dialog.close();
+      saved.set("actor", actor.trim());
+      const remarks = await this.send(events, actor.trim(), isWatched);
+      if (!isWatched()) return;
+      if (!remarks.length) return dialog.close();
+      dialog.dataset.step = "done";
+      fill(dialog.querySelector("h2"), "It is in force");
+      fill(
+        form.querySelector(".remarks"),
+        remarks.map((text) => h("li", {}, text)),
+      );
+      form.querySelector("[data-do=close]").focus();
     } catch (error) {
+      if (!isWatched()) return;
+      dialog.dataset.step = "asking";
       fill(form.querySelector(".error"), error.message);
-    } finally {
-      form.ariaBusy = null;
     }
   }
 
@@ -125,7 +155,7 @@ function readLock(flight, { outcome, aircraft, timed, departure }, clock) {
   };
 }
 
-function readDisruption(id, { type, ...fields }, clock) {
+function readDisruption(id, { type, ...fields }, clock, basis) {
   const data = { id, type };
   for (const [name, value] of Object.entries(fields)) {
     if (name in LISTS) data[name] = known(LISTS[name], value);
@@ -136,7 +166,7 @@ function readDisruption(id, { type, ...fields }, clock) {
   const until = fields.end ?? fields.earliest_departure;
   const what = `${data.aircraft ?? data.airport ?? data.flight} is ${state}`;
   return {
-    events: [{ type: "disruption.reported", data }],
+    events: [{ type: "disruption.reported", data, ...basis }],
     text: until ? `${what} until ${until}` : what,
   };
 }

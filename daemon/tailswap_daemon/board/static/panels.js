@@ -5,13 +5,13 @@ import { SIGNS } from "./marks.js";
 import { matcher } from "./rows.js";
 import { count, sentence, span, sum } from "./words.js";
 
-const URGENT_MINUTES = 45;
 const PAGE = 100;
 
-const sign = (kind) => h("span.sign", { "data-kind": kind, "aria-hidden": "true" }, SIGNS[kind]);
+export const sign = (kind) =>
+  h("span.sign", { "data-kind": kind, "aria-hidden": "true" }, SIGNS[kind]);
 
 /** A long list is shown a page at a time, which keeps updates quick. */
-function list(view, items, toItem) {
+export function list(view, items, toItem) {
   const shown = items.slice(0, view.pages * PAGE);
   const hidden = items.length - shown.length;
   return [
@@ -24,90 +24,18 @@ function list(view, items, toItem) {
   ];
 }
 
-function entry(view, kind, id, ...content) {
+export function entry(view, kind, id, ...content) {
   const element = button("button.entry", kind, id, content);
   if (view.selection?.kind === kind && view.selection.id === id) element.ariaCurrent = "true";
   return element;
 }
 
-function decideBy(view, time) {
-  const left = time - view.now;
-  const note = left < 0 ? "overdue" : left < 1 ? "now" : `in ${span(left)}`;
-  const tag = left < URGENT_MINUTES ? "span.when.urgent" : "span.when";
-  return h(tag, {}, h("b", {}, view.when(time)), h("small", {}, note));
-}
-
-const what = (title, detail) => h("span.what", {}, title, h("small", {}, detail));
+export const what = (title, detail) => h("span.what", {}, title, h("small", {}, detail));
 
 /** The first word, which names a flight, tail or order, stands out from the figures after it. */
-function headline(text) {
+export function headline(text) {
   const [name] = text.split(" ", 1);
   return h("span", {}, h("b", {}, name), text.slice(name.length));
-}
-
-/** What earlier decisions leave to be carried out. */
-function offSchedule(view) {
-  const matches = matcher(view.search);
-  const flights = view.picture.flights
-    .filter(
-      ({ state, in_force: leg, published }) =>
-        !state && (leg.cancelled || leg.departure > published),
-    )
-    .filter(({ id, origin, destination, in_force: leg }) =>
-      matches(id, origin, destination, leg.aircraft),
-    )
-    .sort((a, b) => a.in_force.departure - b.in_force.departure);
-  const item = ({ id, origin, destination, published, in_force: leg }) =>
-    entry(
-      view,
-      "flight",
-      id,
-      sign(leg.cancelled ? "cancel" : "delay"),
-      what(
-        headline(`${id} ${leg.cancelled ? "cancelled" : `+${leg.departure - published} min`}`),
-        `${origin}–${destination} · ${leg.aircraft}`,
-      ),
-      h("span.when", {}, view.when(leg.departure)),
-    );
-  return (
-    flights.length > 0 && [
-      h("h3.lead", {}, "Delays and cancellations in force"),
-      list(view, flights, item),
-    ]
-  );
-}
-
-export function actionsPanel(view) {
-  const { proposal } = view.picture;
-  if (!proposal?.actions.length) return [empty("Nothing to decide."), offSchedule(view)];
-  const matches = matcher(view.search);
-  const found = proposal.actions.filter((action) => {
-    const flight = view.flights.get(action.flight);
-    return matches(action.text, action.cause, action.aircraft, flight?.origin, flight?.destination);
-  });
-  const groups = {
-    All: found,
-    Flights: found.filter((action) => action.flight),
-    Cargo: found.filter((action) => !action.flight),
-  };
-  const filter = ([name, actions]) => {
-    const element = button("button", "filter", name, `${name} ${actions.length}`);
-    element.ariaPressed = String(view.filter === name);
-    return element;
-  };
-  const item = ({ flight, order, type, text, cause, decide_by }) =>
-    entry(
-      view,
-      flight ? "flight" : "order",
-      flight ?? order,
-      sign(type),
-      what(headline(text), sentence(cause)),
-      decideBy(view, decide_by),
-    );
-  return [
-    h("div.filters", {}, Object.entries(groups).map(filter), h("small", {}, "Decide by")),
-    list(view, groups[view.filter], item),
-  ];
 }
 
 export const troubledOrders = (picture) => picture.orders.filter((order) => order.notes.length);

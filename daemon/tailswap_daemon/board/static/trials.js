@@ -18,11 +18,12 @@ export class Trials {
     Object.assign(this, { link, changed });
   }
 
-  suppose(event, text) {
+  /** `revises` is the live disruption, as it was, that `event` is a revision of. */
+  suppose({ event, text, revises }) {
     // A disruption is revised by its id, and a flight has one lock.
     const key = ({ type, data }) => `${type} ${data.id ?? data.flight}`;
     const others = this.#suppositions.filter((each) => key(each.event) !== key(event));
-    this.#suppositions = [...others, { event, text }];
+    this.#suppositions = [...others, { event, text, revises }];
     this.askWhatIf();
   }
 
@@ -31,7 +32,7 @@ export class Trials {
     this.askWhatIf();
   }
 
-  /** If these events, now sent, were an answer's, every answer is out of date. */
+  /** If these events, now in force, were an answer's, every answer is out of date. */
   adopted(events) {
     if (!this.#answers.some((answer) => answer.events === events)) return;
     this.#suppositions = [];
@@ -40,17 +41,26 @@ export class Trials {
   }
 
   askWhatIf() {
-    const events = this.#suppositions.map((each) => each.event);
+    const events = this.#suppositions.map((each) => this.#renewed(each));
     const title = `What if ${this.#suppositions.map((each) => each.text).join(", and ")}`;
-    this.#ask("what-if", events.length && { events }, (answer) => [
-      { ...answer, name: "what-if", title, events },
+    const body = { events: events.map(({ type, data }) => ({ type, data })) };
+    const dated = ({ made_for }) => events.map((event) => ({ made_for, ...event }));
+    this.#ask("what-if", events.length && body, (answer) => [
+      { ...answer, name: "what-if", title, events: dated(answer) },
     ]);
   }
 
+  /** Asking again must not bring back a disruption that has since been cleared or revised. */
+  #renewed({ event, revises }) {
+    const { disruptions, inputs } = this.link.picture;
+    const stands = disruptions.some((each) => JSON.stringify(each) === JSON.stringify(revises));
+    return stands ? { ...event, made_for: inputs } : event;
+  }
+
   askOptions() {
-    const adopt = ({ plan }) => [{ type: "plan.submitted", data: { plan } }];
-    this.#ask("options", {}, (answer) =>
-      answer.options.map((option) => ({ ...option, events: adopt(option) })),
+    const adopt = ({ plan }, made_for) => [{ type: "plan.submitted", data: { plan }, made_for }];
+    this.#ask("options", {}, ({ options, made_for }) =>
+      options.map((option) => ({ ...option, events: adopt(option, made_for) })),
     );
   }
 
@@ -90,7 +100,12 @@ export class Trials {
       h("h3", {}, "What if"),
       h("p", {}, "Solves a copy; nothing live changes. To suppose a lock, use a flight's Lock."),
       this.#suppositions.map(supposition),
-      h("div.buttons", {}, command("button", "suppose", null, "Suppose a disruption")),
+      h(
+        "div.buttons",
+        {},
+        command("button", "suppose", null, "Suppose a disruption"),
+        this.#suppositions.length > 0 && command("button", "askAgain", null, "Ask again"),
+      ),
       progress(whatIf),
       whatIf.answers?.map((answer) => this.#card(view, answer, "Then", differences(answer))),
       h("h3", {}, "Options"),
@@ -105,7 +120,7 @@ export class Trials {
   }
 
   #card(view, answer, title, body) {
-    const { proposal, now } = answer.picture;
+    const { proposal, now, revision } = answer.picture;
     const preview =
       answer === this.preview
         ? button("button", "preview", null, "Back to live")
@@ -120,6 +135,8 @@ export class Trials {
         h("b", {}, `Cost ${amount(proposal.cost.total)}`),
       ),
       body,
+      revision !== this.link.picture.revision &&
+        h("small.alert", {}, "Out of date: another plan has been put in force since."),
       h("div.buttons", {}, preview, adoptButton(answer), h("small", {}, `as at ${view.when(now)}`)),
     );
   }

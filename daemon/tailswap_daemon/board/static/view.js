@@ -1,10 +1,11 @@
 // What is on screen: one picture, and how the reader has chosen to look at it.
 
+import { actionsPanel } from "./actions.js";
 import { Chart } from "./chart.js";
 import { costPanel, summary } from "./cost.js";
 import { details } from "./details.js";
 import { byId, fill, h, onDo, saved } from "./dom.js";
-import { actionsPanel, disruptionsPanel, ordersPanel, troubledOrders } from "./panels.js";
+import { disruptionsPanel, ordersPanel, troubledOrders } from "./panels.js";
 import { Clock } from "./words.js";
 
 const LOCAL = Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -28,7 +29,7 @@ export class View {
   pages = 1;
   tab = "actions";
 
-  /** `tools` adds the live board's buttons to a flight or a disruption, and `panels` its tabs. */
+  /** `tools` adds the live board's words and buttons, and `panels` its tabs. */
   constructor({ tools = {}, panels = {} } = {}) {
     this.tools = tools;
     this.panels = { ...PANELS, ...panels };

@@ -39,7 +39,8 @@ def accept(state: State, event: Event, stamp: Stamp) -> None:
         if (proposal := state.proposals.get(id)) is None:
             raise _RefusedError(_unknown(id))
         if reason := publishing.why_void(state, proposal):
-            raise _RefusedError(reason)
+            # What made it void says more than that it is.
+            _refuse_for([*facts.changed(state, proposal.made_for, proposal.choice.legs), reason])
         _accept(state, event, id, proposal)
     except _RefusedError as refusal:
         _refuse(state, event, id, refusal)

@@ -13,9 +13,19 @@ from tailswap_daemon.live.store import Stamp, State, note
 from tailswap_daemon.live.store.rows import Assignment, Locking, Lot, Share, Version
 from tailswap_daemon.planning import priced
 from tailswap_daemon.planning.fitting import Fit
-from tailswap_solver import CheckFailedError, Flight, Order, Plan, PlannedFerry, check, to_data
+from tailswap_solver import (
+    CheckFailedError,
+    Flight,
+    Order,
+    Plan,
+    PlannedFerry,
+    Violation,
+    check,
+    to_data,
+)
 
 _AUTOMATIC = "auto-accept"
+_SHOWN_BROKEN = 8
 
 
 def commit(
@@ -65,7 +75,19 @@ def commit(
     if broken:
         remarks.insert(0, f"{len(broken)} rule{'s' * (len(broken) > 1)} still broken")
     done = "; ".join([*remarks, *(action.text for action in actions[:12])]) or "no actions"
-    note(state, "plan.committed", f"{id} is in force: {done}", event)
+    note(state, "plan.committed", f"{id} is in force: {done}", event, _undone(+left_over, broken))
+
+
+def _undone(left_over: Counter[str], broken: Sequence[Violation]) -> list[str]:
+    remarks = []
+    if left_over:
+        orders = (f"{name} ({ulds} ULD{'s' * (ulds > 1)})" for name, ulds in left_over.items())
+        total = left_over.total()
+        remarks.append(f"No room was found for {total} ULD{'s' * (total > 1)}: {', '.join(orders)}")
+    remarks += [f"Still broken: {each}" for each in broken[:_SHOWN_BROKEN]]
+    if more := len(broken[_SHOWN_BROKEN:]):
+        remarks.append(f"Still broken: {more} more")
+    return remarks
 
 
 def _explain(state: State, present: Snapshot, plan: Plan) -> Advice:

@@ -83,7 +83,11 @@ def require_unchanged(state: State, event: Event) -> None:
     else:
         return
     if stamp and stamp.position > event.made_for:
-        raise InputError(
-            f"{what} at {when(stamp.time)}, after this was prepared. "
-            "Look at it again, and repeat this if it still holds"
-        )
+        change = f"{what} at {when(stamp.time)}"
+    elif state.head.decided > event.made_for:
+        change = f"another plan was put in force (revision {state.head.revision})"
+    else:
+        return
+    raise InputError(
+        f"{change}, after this was prepared. Look at it again, and repeat this if it still holds"
+    )

@@ -1,5 +1,6 @@
 """The shift's history, for handover."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -36,11 +37,18 @@ def when(time: datetime) -> str:
     return f"{time:%d %b %H:%M}Z"
 
 
-def note(state: State, type: str, text: str, about: Event | Rejection | None = None) -> None:
+def note(
+    state: State,
+    type: str,
+    text: str,
+    about: Event | Rejection | None = None,
+    remarks: Sequence[str] = (),
+) -> None:
     source, id = (about.source, about.id) if about else (None, None)
     actor = about.actor if isinstance(about, Event) else None
     state.head.entries += 1
-    entry = Entry(state.clock, type, shorten(text, _LONGEST_TEXT), source, id, actor)
+    kept = tuple(shorten(each, _LONGEST_ALERT) for each in remarks)
+    entry = Entry(state.clock, type, shorten(text, _LONGEST_TEXT), source, id, actor, kept)
     state.history.put(f"{state.head.entries:012}", entry)
     state.history.put(f"{state.head.entries - KEPT:012}", None)
     while state.history[oldest := min(state.history.rows)].time < state.clock - KEPT_FOR:

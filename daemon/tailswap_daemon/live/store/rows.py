@@ -232,6 +232,8 @@ class Entry:
     source: str | None = None
     id: str | None = None
     actor: str | None = None
+    remarks: tuple[str, ...] = ()
+    """What a decision left undone, for whoever made it."""
 
 
 @dataclass(slots=True)

@@ -1,0 +1,69 @@
+// What the controller must see whichever tab is open.
+
+import { button, command, h } from "./dom.js";
+import { count, sentence, span } from "./words.js";
+
+const SHOWN_GROUNDINGS = 2;
+const ISO_TIME = /\d{4}-[01]\d-[0-3]\dT[0-2]\d:[0-5]\d:00Z/g;
+
+const banner = (level, text, ...tools) =>
+  h("div.banner", { "data-level": level }, h("span", {}, text), tools);
+
+export function banners(view, link, preview) {
+  const { picture, fault, status } = link;
+  if (!picture) return fault && banner("warn", `${sentence(fault)}.`);
+  if (fault) return notLive(view, link);
+  const trouble = picture.trouble ?? status.trouble;
+  const locks = (picture.proposal?.unmet_locks ?? []).map((lock) => unmetLock(view, lock));
+  return [
+    preview &&
+      banner(
+        "note",
+        `${preview.title}. This is not the live picture.`,
+        button("button", "preview", null, "Back to live"),
+      ),
+    trouble && banner("warn", `The last solve gave no plan: ${trouble}`),
+    locks.length > 0 && h("div.locks", {}, locks),
+    overdueGroundings(view, picture),
+  ];
+}
+
+function notLive(view, { fault, freshAt }) {
+  const since = view.clock.time(freshAt / 60_000);
+  const minutes = Math.floor((Date.now() - freshAt) / 60_000);
+  const age = minutes ? span(minutes) : "under a minute";
+  return banner(
+    "stop",
+    `NOT LIVE. ${sentence(fault)}. Last updated ${since}, ${age} ago. Trying again…`,
+  );
+}
+
+function unmetLock(view, { flight, reason, proven }) {
+  const why = reason.replace(ISO_TIME, (text) => {
+    const time = Date.parse(text);
+    return Number.isNaN(time) ? text : view.when(time / 60_000);
+  });
+  const verdict = proven ? "cannot be met" : "is not met by any plan found";
+  return banner(
+    "warn",
+    `The lock on ${flight} ${verdict}: ${why}. The proposal does without it.`,
+    command("button", "release", flight, "Release lock"),
+  );
+}
+
+function overdueGroundings(view, picture) {
+  const estimates = new Map(picture.overdue.map(({ id, estimate }) => [id, estimate]));
+  const overdue = picture.disruptions.filter(({ id }) => estimates.has(id));
+  const more = overdue.splice(SHOWN_GROUNDINGS).length;
+  const reminder = (item) =>
+    banner(
+      "warn",
+      `${item.aircraft} was due back at ${view.when(estimates.get(item.id))}. ` +
+        "It is held, and plans do without it, until you clear it or give a new estimate.",
+      view.tools.disruption(item),
+    );
+  return [
+    overdue.map(reminder),
+    more > 0 && banner("warn", `${count(more, "more grounding")} overdue: see Disruptions.`),
+  ];
+}

@@ -1,0 +1,119 @@
+// Accepting a proposal or a part of it, rejecting it, and adopting an option or a what-if.
+
+import { named } from "./actions.js";
+import { tally } from "./cost.js";
+import { command, h } from "./dom.js";
+import { SOON_MINUTES, dueSoon, groupsOf } from "./groups.js";
+import { amount, count } from "./words.js";
+
+const priced = ({ actions, cost }) => `${tally(actions)}. Cost ${amount(cost.total)}.`;
+
+const listed = (actions) =>
+  actions.length > 0 &&
+  h(
+    "ul",
+    { tabindex: 0, "aria-label": "Actions" },
+    actions.toSorted((a, b) => !a.flight - !b.flight).map(({ text }) => h("li", {}, text)),
+  );
+
+export class Decisions {
+  constructor(view, link, forms) {
+    Object.assign(this, { view, link, forms });
+  }
+
+  get #proposal() {
+    return this.link.picture.proposal;
+  }
+
+  buttons() {
+    const proposal = this.#proposal;
+    if (!proposal) return command("button", "solve", null, "Ask for a proposal");
+    const groups = groupsOf(proposal);
+    const due = dueSoon(groups, this.view.now).length;
+    return [
+      command("button.primary", "accept", proposal.id, "Accept", "a"),
+      due > 0 &&
+        due < groups.length &&
+        command("button", "acceptDue", proposal.id, `Accept those due in ${SOON_MINUTES} min`, "s"),
+      command("button", "reject", proposal.id, "Reject", "x"),
+    ];
+  }
+
+  accept() {
+    const proposal = this.#proposal;
+    this.#acceptance(`Accept ${proposal.id}?`, [
+      priced(proposal),
+      listed(proposal.actions),
+      "It becomes the plan in force. Bookings since it was made are fitted in, or named.",
+    ]);
+  }
+
+  acceptGroup(flight) {
+    this.#acceptPart(groupsOf(this.#proposal).filter(({ flights }) => flights.includes(flight)));
+  }
+
+  acceptDue() {
+    this.#acceptPart(dueSoon(groupsOf(this.#proposal), this.view.now));
+  }
+
+  reject() {
+    const proposal = this.#proposal;
+    this.forms.confirm(
+      `Reject ${proposal.id}?`,
+      "Reject",
+      [priced(proposal), "It is not offered again until something changes."],
+      [{ type: "plan.rejected", data: { plan: proposal.id } }],
+      () => this.#newsOf(proposal.id),
+    );
+  }
+
+  adopt({ title, plan, picture: { proposal }, events }) {
+    const lines = plan
+      ? [priced(proposal), listed(proposal.actions), "It is checked against the present first."]
+      : [`${title}.`, "This is reported for real, and a proposal follows."];
+    this.forms.confirm(
+      plan ? `Put in force: ${title}?` : "Make it real?",
+      plan ? "Put in force" : "Send",
+      lines,
+      events,
+    );
+  }
+
+  #acceptPart(groups) {
+    const { id, actions } = this.#proposal;
+    const flights = groups.flatMap((group) => group.flights);
+    const taken = groups.flatMap((group) => group.actions);
+    const rest = actions.filter((action) => action.flight && !flights.includes(action.flight));
+    const next = Math.min(...rest.map((action) => action.decide_by));
+    const cargo = actions.filter((action) => !action.flight);
+    const urgent = cargo.filter((action) => action.decide_by <= this.view.now + SOON_MINUTES);
+    const lines = [
+      `${tally(taken)}, with the cargo changes that these flights need.`,
+      listed(taken),
+      `Stays proposed, the first due at ${this.view.when(next)}: ${named(rest)}.`,
+      urgent.length > 0 &&
+        `Cargo on other flights stays proposed too. Of all the cargo, ` +
+          `${count(urgent.length, "action")} must be decided within ${SOON_MINUTES} min.`,
+    ];
+    this.#acceptance(`Accept a part of ${id}?`, lines, { flights });
+  }
+
+  #acceptance(title, lines, part = {}) {
+    const { id, unmet_locks: locks } = this.#proposal;
+    const unmet = locks.map(({ flight }) => flight).join(", ");
+    this.forms.confirm(
+      title,
+      "Accept",
+      [...lines, unmet && h("p.alert", {}, `This releases the lock on ${unmet}.`)].filter(Boolean),
+      [{ type: "plan.accepted", data: { plan: id, ...part } }],
+      () => this.#newsOf(id),
+    );
+  }
+
+  #newsOf(id) {
+    const open = this.#proposal?.id;
+    if (open === id) return null;
+    const news = open ? `${open} has been proposed since.` : `${id} is no longer open.`;
+    return `${news} Your answer is still about ${id}, as shown here.`;
+  }
+}

@@ -1,0 +1,30 @@
+// What is known about the live network: whether its plan works, and whether the search has ended.
+
+import { h } from "./dom.js";
+import { amount, count } from "./words.js";
+
+export function standing({ cost, broken, violations }) {
+  if (cost)
+    return h("p", {}, `The plan in force works. What is still to fly costs ${amount(cost.total)}.`);
+  return [
+    h("p.alert", {}, `⚠ The plan in force no longer works: it breaks ${count(broken, "rule")}.`),
+    violations.map((text) => h("small", {}, text)),
+  ];
+}
+
+/** One line whatever it says, so that nothing under it moves when the search starts or ends. */
+export function searchNote({ picture: { proposal, settled, rejected }, status }) {
+  if (proposal ? proposal.finished : settled) return "The search is finished.";
+  if (rejected && !proposal && !status.solving)
+    return "The last proposal was rejected, and nothing better has been found.";
+  const sequel = status.solving ? "may follow" : "may exist";
+  return h("span.unfinished", {}, `The search is unfinished: a better plan ${sequel}.`);
+}
+
+/** What stands in place of a list of actions. */
+export function idle({ picture: { proposal, settled, standing } }) {
+  if (proposal?.unmet_locks.length) return "No flight need change, but a lock cannot be met.";
+  if (standing?.broken) return "The plan in force needs changing, and no proposal is open.";
+  if (settled) return "Nothing to decide.";
+  return "No action is proposed. It is not known that none is needed.";
+}
