@@ -70,10 +70,12 @@ class _Commands(Record):
 def read_commands(body: bytes, network: str) -> list[tuple[Command, Event]]:
     """One command, or several under `commands`."""
     given = _json(body)
+    commands: tuple[Command, ...]
     if isinstance(given, dict) and "commands" in given:
-        commands = validate(_Commands, given, "commands").commands
+        several: _Commands = validate(_Commands, given, "commands")
+        commands = several.commands
     else:
-        commands = [validate(Command, given, "command")]
+        commands = (validate(Command, given, "command"),)
     return [
         (each, replace(each.event(network, number), made_for=each.made_for))
         for number, each in enumerate(commands)

@@ -1,8 +1,11 @@
 """A controller decides while the facts change, and while another desk decides too. In Chromium."""
 
+import re
+
 import pytest
 from playwright.async_api import expect
 
+from tailswap_daemon.app.local import run_locally
 from tailswap_solver import generate_problem, to_data
 from tests.daemon.board.desk import (
     CLOSURE,
@@ -14,6 +17,7 @@ from tests.daemon.board.desk import (
     confirm,
     press,
     refusal,
+    settings,
 )
 from tests.support.problems import aircraft, at, flight, order, problem, span
 
@@ -257,3 +261,39 @@ async def test_releasing_a_lock_brings_the_first_plan_back(page, daemon, http):
     await answer(page, "Release")
     await expect(actions).to_contain_text(first)
     await expect(actions).to_have_count(len(first))
+
+
+# Keeps all that is said of the search once the closure has gone, however briefly.
+_WATCH = """() => {
+  window.said = new Set();
+  const note = () => document.querySelectorAll("#progress, #panel .empty")
+    .forEach((element) => said.add(element.textContent));
+  new MutationObserver(() => document.querySelector("#airports .span") || note())
+    .observe(document.body, { subtree: true, childList: true });
+}"""
+
+
+async def test_a_choice_outlives_a_restart_and_a_search_cut_short_says_so(page, http):
+    async with run_locally(settings()) as daemon:
+        await open_at(page, await generated_night(Desk(daemon, http, "chosen"), B_2001), "What if")
+        await press(page, "Compare options")
+        await press(page.get_by_role("region", name="Fewest flights changed"), "Put in force")
+        await answer(page, "Put in force")
+
+    async with run_locally(settings(time_limit=0.01), daemon.transport) as daemon:
+        desk = Desk(daemon, http, "chosen")
+        await desk.picture()
+        await open_at(page, desk)
+        await expect(page.locator("#panel")).to_contain_text("Nothing to decide")
+
+        desk = await generated_night(Desk(daemon, http, "closed"), HGH)
+        await page.goto(desk.page_url)
+        await press(page, "Accept")
+        await answer(page, "Accept")
+        await page.evaluate(_WATCH)
+        await desk.send("disruption.cleared", {"id": "fog"}, minute=240)
+        await expect(page.locator("#airports")).to_be_empty()
+        # The plan in force then costs tens of thousands.
+        await expect(page.locator(".total b")).to_have_text(re.compile(r"^\d,\d{3}$"))
+        said = " ".join(await page.evaluate("[...said]"))
+        assert "The search is unfinished" in said and "Nothing to decide" not in said

@@ -74,6 +74,27 @@ async def test_a_controller_revises_and_clears_what_a_fast_clock_reported(http):
 
 
 @on_the_daemon
+@pytest.mark.parametrize("change", ["aog was cleared", "another plan was put in force"])
+async def test_none_of_a_what_if_is_sent_once_its_facts_have_changed(desk, change):
+    await desk.send("disruption.reported", GROUNDING)
+    proposal = await desk.proposal()
+    supposed = (CLOSURE, GROUNDING | {"end": at(130)})
+    events = [{"type": "disruption.reported", "data": each} for each in supposed]
+    _, what_if = await desk.post("what-if", {"events": events})
+    if "cleared" in change:
+        await desk.send("disruption.cleared", {"id": "aog"})
+    else:
+        await desk.send("plan.accepted", {"plan": proposal["id"]})
+    await desk.daemon.settle()
+
+    signed = {"actor": "Mei", "made_for": what_if["made_for"]}
+    status, answer = await desk.post("commands", {"commands": [each | signed for each in events]})
+    assert status == 400 and change in answer["error"]
+    await desk.daemon.settle()
+    assert "Mei" not in [entry["actor"] for entry in (await desk.picture())["history"]]
+
+
+@on_the_daemon
 async def test_an_unknown_network_is_named(desk):
     async with desk.http.get(f"{desk.daemon.url}/networks/nowhere/picture") as response:
         assert response.status == 404 and '"nowhere"' in (await response.json())["error"]

@@ -26,5 +26,5 @@ export function idle({ picture: { proposal, settled, standing } }) {
   if (proposal?.unmet_locks.length) return "No flight need change, but a lock cannot be met.";
   if (standing?.broken) return "The plan in force needs changing, and no proposal is open.";
   if (settled) return "Nothing to decide.";
-  return "No action is proposed. It is not known that none is needed.";
+  return "No action is proposed, but one may still be needed.";
 }
