@@ -43,6 +43,8 @@ def _put(state: State, flight: str, lock: Lock | None, stamp: Stamp) -> None:
         state.heard_news()
         if state.lock_on(flight):
             state.head.freed = state.head.inputs
+            if lock is None:
+                state.head.released = state.locks[flight].stamp.position, state.head.inputs
     state.locks.put(flight, Locking(lock, stamp))
 
 

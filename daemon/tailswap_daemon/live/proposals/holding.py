@@ -30,6 +30,8 @@ def is_held(state: State, proposal: Proposal) -> bool:
 
 def choose(state: State, present: Present, best: Plan, *, searching: bool, final: bool) -> Plan:
     """`best`, or a plan that a controller has seen and that is not materially dearer."""
+    if unlocked := _as_good(present, _before_the_lock(state), best):
+        return unlocked
     flights = present.diff_of(best).flying
     if (shown := open_proposal(state)) and (kept := present.updated(shown.choice, shown.inputs)):
         if kept is best:
@@ -42,7 +44,7 @@ def choose(state: State, present: Present, best: Plan, *, searching: bool, final
         holds = is_intact and is_held(state, shown) and not state.head.requested
         if not saves(best, kept, _margin(state, shown, searching) if holds else 0.0):
             return kept
-    return _earlier(state, present, best) or best
+    return _as_good(present, _earlier(state, best), best) or best
 
 
 def _margin(state: State, shown: Proposal, searching: bool) -> float:
@@ -54,21 +56,35 @@ def _margin(state: State, shown: Proposal, searching: bool) -> float:
     return max(least, float(_FIRST_MARGIN * 0.5**halvings))
 
 
-def _earlier(state: State, present: Present, best: Plan) -> Plan | None:
-    """One that was shown before the open one, if it is as good again."""
+def _replaced(state: State) -> list[Proposal]:
+    """The latest first."""
     rows = (row for id, row in state.proposals.rows.items() if id != state.head.open)
-    cheap = [
-        row
-        for row in rows
-        if row.choice.flying and not row.void and row.cost <= best.total_cost + PENNY
-    ]
-    for row in sorted(cheap, key=lambda row: row.first, reverse=True)[:_EARLIER_TRIED]:
-        plan = present.updated(row.choice, row.inputs)
-        if (
-            plan
-            and not saves(best, plan, 0.0)
-            and present.diff_of(plan).flying == row.choice.flying
-        ):
+    return sorted((row for row in rows if not row.void), key=lambda row: row.first, reverse=True)
+
+
+def _earlier(state: State, best: Plan) -> list[Proposal]:
+    """Those that were no dearer in their time."""
+    cheap = [row for row in _replaced(state) if row.cost <= best.total_cost + PENNY]
+    return cheap[:_EARLIER_TRIED]
+
+
+def _before_the_lock(state: State) -> list[Proposal]:
+    """The proposal that gave way to a lock, if that lock has just been released."""
+    shown = open_proposal(state)
+    if not (shown and state.head.released):
+        return []
+    (locked, released) = state.head.released
+    if not (locked <= shown.first and shown.made_for < released):
+        return []
+    return [row for row in _replaced(state) if row.first < locked][:1]
+
+
+def _as_good(present: Present, proposals: list[Proposal], best: Plan) -> Plan | None:
+    """The first whose flight actions still work, and cost no more than `best`."""
+    for row in proposals:
+        flying = row.choice.flying
+        plan = present.updated(row.choice, row.inputs) if flying else None
+        if plan and not saves(best, plan, 0.0) and present.diff_of(plan).flying == flying:
             return plan
     return None
 

@@ -263,4 +263,6 @@ class Head:
     """The input that last replaced the plan in force."""
     freed: int = 0
     """The input that last eased a disruption or changed a lock."""
+    released: tuple[int, int] | None = None
+    """The inputs that set and released the last lock to be released."""
     chosen: Chosen | None = None

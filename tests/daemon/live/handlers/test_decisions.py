@@ -219,14 +219,25 @@ def test_options_leave_out_the_same_locks_and_release_them(centre):
     assert committed["released_locks"] == ["F3"]
 
 
-def test_a_lock_whose_time_has_passed_is_named():
+@pytest.mark.parametrize("more", [{}, {"cancelled": False}])
+def test_a_lock_whose_time_has_passed_is_named(more):
     centre = Centre(night(disruptions=[delay("F1", 70)]))
-    centre.send(1, "lock.set", {"flight": "F1", "departure": at(70), "cancelled": False})
+    centre.send(1, "lock.set", {"flight": "F1", "departure": at(70), **more})
     proposal = only(centre.tick(72), "plan.proposed")
     (unmet,) = proposal["unmet_locks"]
     assert "has passed" in unmet["reason"]
     assert actions(proposal) == [("delay", "F1")]
     assert not centre.schedule.view().settled
+
+
+def test_of_two_locks_only_the_one_that_a_grounding_defeats_is_named():
+    centre = Centre(night())
+    centre.send(1, "lock.set", {"flight": "F3", "aircraft": "T3"})
+    centre.send(1, "lock.set", {"flight": "F2", "departure": at(190)})
+    centre.accept(2)
+    proposal = only(centre.report(3, grounding("T3", 0, 2000)), "plan.proposed")
+    assert [each["flight"] for each in proposal["unmet_locks"]] == ["F3"]
+    assert actions(proposal) == SWAPS
 
 
 def test_auto_accept_releases_no_lock():

@@ -68,14 +68,14 @@ def test_after_a_lock_is_released_the_first_plan_is_back():
     centre = Centre()
     now = day["now"]
     centre.send(now, "schedule.loaded", day)
-    span = {"start": now, "end": max(row["arrival"] for row in day["flights"])}
-    trouble = grounding(day["flights"][0]["aircraft"], 0, 1) | span
+    span = {"start": "2026-03-02T16:00:00Z", "end": "2026-03-02T22:00:00Z"}
+    trouble = grounding("B-2001", 0, 1) | span
     first = only(centre.send(now, "disruption.reported", trouble), "plan.proposed")
-    swaps = [action["flight"] for action in first["actions"] if action["type"] == "swap"]
+    swaps = [action for action in first["actions"] if action["type"] == "swap"]
     assert swaps
-    for name in swaps[:3]:
-        centre.send(now, "lock.set", {"flight": name, "cancelled": True})
-        back = only(centre.send(now, "lock.released", {"flight": name}), "plan.proposed")
+    for swap in swaps:
+        centre.send(now, "lock.set", {"flight": swap["flight"], "aircraft": swap["from"]})
+        back = only(centre.send(now, "lock.released", {"flight": swap["flight"]}), "plan.proposed")
         assert back["plan"]["flights"] == first["plan"]["flights"]
 
 

@@ -12,7 +12,7 @@ def test_a_dearer_option_stays_in_force_after_a_restart(kafka, tmp_path):
     day = night(disruptions=[grounding("T2", 0, 2000)])
     dearer = as_scheduled(parse_problem(day), cancel=["F3", "F4"], route={"TRANSFER": []})
     with Rig(kafka, tmp_path, partitions=1) as rig:
-        daemon = rig.start()
+        daemon = rig.start().wait_until_ready()
         rig.send(loaded := event(0, "schedule.loaded", day))
         made_for = rig.wait_for_proposal(loaded)["made_for"]
         rig.send(event(1, "plan.submitted", {"plan": to_data(dearer)}, made_for=made_for))
