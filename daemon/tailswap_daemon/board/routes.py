@@ -154,7 +154,9 @@ class _Routes:
     async def _what_if(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]
         events = await asyncio.to_thread(read_what_if, await _body(request), name)
-        problems = await self._service.read(name, lambda it: (_present(it), it.what_if(events)))
+        problems = await self._service.read(
+            name, lambda it: (_present(it), it.without_unmet_locks(it.what_if(events)))
+        )
         return await self._trial(trials.what_if, *problems)
 
     async def _options(self, request: web.Request) -> web.Response:
@@ -170,7 +172,7 @@ class _Routes:
 
 
 def _present(schedule: LiveSchedule) -> trials.Present:
-    problem = schedule.problem()
+    problem = schedule.without_unmet_locks(schedule.problem())
     view = schedule.view()
     return trials.Present(problem, flown_legs(view), view.inputs, view.revision)
 

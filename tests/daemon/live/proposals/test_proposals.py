@@ -41,7 +41,7 @@ def centre():
 
 @pytest.fixture
 def proposal(centre):
-    outputs = centre.send(5, "disruption.reported", grounding("T2", 0, 2000), id="41")
+    outputs = centre.send(5, "disruption.reported", grounding("T2", 0, 2000), id="aog-41")
     return only(outputs, "plan.proposed")
 
 
@@ -55,7 +55,7 @@ def apply(schedule, *arguments):
 
 def test_a_proposal_leaves_the_plan_in_force_alone(centre, proposal):
     assert (proposal["id"], proposal["revision"]) == ("main/1", 1)
-    assert proposal["based_on"] == {"source": "/test", "id": "41"}
+    assert proposal["based_on"] == {"source": "/test", "id": "aog-41"}
     assert actions(proposal) == SWAPS
     assert proposal["actions"][0]["cause"]["disruption"] == "aog"
     assert (proposal["plan"]["cost"]["total"], proposal["plan"]["lower_bound"]) == (80, 80)
