@@ -66,7 +66,7 @@ def test_the_network_to_export_can_be_named(replay, tmp_path):
 
 
 def test_the_do_nothing_plan_goes_out_if_the_solver_fails(replay, monkeypatch):
-    monkeypatch.setattr(Planner, "recommend", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(Planner, "propose", lambda *_, **__: 1 / 0)
     (output,), err = replay([LOAD, GROUNDING])
     assert output["data"]["plan"]["solve"]["method"] == "do-nothing"
     assert "ZeroDivisionError" in err

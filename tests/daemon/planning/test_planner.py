@@ -5,9 +5,9 @@ from datetime import timedelta
 
 import pytest
 
-from tailswap_daemon.planning import Adviser, Planner, SolveSettings
-from tailswap_solver import Lock, NoPlanError, check, disrupt, generate_problem
-from tests.support.problems import aircraft, flight, order, problem, span
+from tailswap_daemon.planning import Adviser, Planner, SolveSettings, priced, solving
+from tailswap_solver import Lock, NoPlanError, Progress, check, disrupt, generate_problem
+from tests.support.problems import aircraft, as_scheduled, flight, order, problem, span
 
 SETTINGS = SolveSettings(method="crg", time_limit=30)
 GROUNDED = {"id": "aog", "type": "aircraft_unavailable", "aircraft": "T1", **span(0, 200)}
@@ -138,3 +138,20 @@ def test_importing_it_loads_no_solver_library():
         "import sys, tailswap_daemon.planning; print({'numba', 'mip', 'sklearn'} & {*sys.modules})"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_bound_that_rises_enough_is_reported_with_the_last_plan(monkeypatch):
+    case = with_a_spare()
+    plan = priced(case, as_scheduled(case, swap={"F1": "T2", "F2": "T2"}))
+
+    def slowly(*arguments, on_progress, **options):
+        """A real search of so small a problem has no time to report."""
+        for bound, better in ((0, plan), (40, None), (40.1, None), (60, None)):
+            on_progress(Progress(0, 80, bound, better))
+        return solving.solve(*arguments, **options)
+
+    monkeypatch.setattr("tailswap_daemon.planning.planner.solve", slowly)
+    seen = []
+    Planner(SETTINGS).propose(case, on_better=seen.append)
+    assert [found.plan.bound_for(case) for found in seen] == [0, 40, 60]
+    assert all(found.plan.flights == plan.flights for found in seen)

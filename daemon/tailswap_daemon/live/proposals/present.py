@@ -82,4 +82,6 @@ def open_unmet(state: State) -> tuple[UnmetLock, ...]:
 
 
 def relaxed(problem: Problem, unmet: tuple[UnmetLock, ...]) -> Problem:
-    return without_locks(problem, {each.flight for each in unmet}) if unmet else problem
+    locks = {(each.flight, each.lock) for each in unmet}
+    flights = {each.id for each in problem.flights if each.lock and (each.id, each.lock) in locks}
+    return without_locks(problem, flights) if flights else problem

@@ -13,8 +13,8 @@ from tailswap_daemon.live.store import State, note
 from tailswap_daemon.live.store.state import Lead
 from tailswap_daemon.planning import Found, Recommendation, action_groups, priced, with_bound
 from tailswap_daemon.planning.bounds import carried_bound
-from tailswap_daemon.planning.fitting import Fit, without_cargo
-from tailswap_daemon.planning.repair import nudged, repaired
+from tailswap_daemon.planning.fitting import Fit, in_time, without_cargo
+from tailswap_daemon.planning.repair import repaired
 from tailswap_solver import CheckFailedError, Plan, SolveInfo, check, parse_plan, to_data
 
 
@@ -184,7 +184,7 @@ def _is_turned_down(state: State, present: Present, plan: Plan) -> bool:
         diffs.plan_for(state, each.choice) for each in turned_down if each.choice or each.unmet
     )
     # Time alone makes "leave now" untrue, and the same a minute later is no new offer.
-    rejected = (priced(problem, each) or nudged(problem, each, timedelta.max) for each in plans)
+    rejected = (priced(problem, in_time(problem, each, timedelta.max)) for each in plans)
     threshold = state.policy.settle_threshold
     return any(not saves(plan, each, threshold) for each in rejected if each)
 
