@@ -256,7 +256,10 @@ class LiveSchedule:
 
     def without_unmet_locks(self, problem: Problem) -> Problem:
         """For a trial. The locks that the open proposal leaves out would allow it no plan."""
-        return relaxed(problem, open_unmet(self._state))
+        locks = {flight.id: flight.lock for flight in problem.flights}
+        # A what-if may suppose another lock on the same flight, and that one binds.
+        unmet = (each for each in open_unmet(self._state) if locks.get(each.flight) == each.lock)
+        return relaxed(problem, tuple(unmet))
 
     def what_if(self, events: Iterable[Event]) -> Problem:
         """The problem as it would be after these events, all dated now. This state is untouched."""

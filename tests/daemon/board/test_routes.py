@@ -112,6 +112,18 @@ async def test_a_what_if_with_locks_that_cannot_be_met_names_the_flight(desk):
 
 
 @on_the_daemon
+async def test_a_what_if_keeps_a_lock_that_it_supposes_in_place_of_an_unmet_one(desk):
+    lock = {"flight": "XF1", "aircraft": "T1", "cancelled": False}
+    await desk.send("lock.set", lock)
+    await desk.send("disruption.reported", GROUNDING)
+    await desk.picture(lambda picture: picture["proposal"] and picture["proposal"]["unmet_locks"])
+    for tail in ("T2", "T3"):
+        events = [{"type": "lock.set", "data": lock | {"aircraft": tail}}]
+        _, answer = await desk.post("what-if", {"events": events})
+        assert answer["picture"]["proposal"]["actions"][0]["text"] == f"XF1 from T1 to {tail}"
+
+
+@on_the_daemon
 async def test_what_ifs_and_options_give_a_swap_the_notice_that_is_set(http):
     async with run_locally(settings(late_swap_minutes=90)) as daemon:
         desk = Desk(daemon, http, "main")

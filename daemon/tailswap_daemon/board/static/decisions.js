@@ -16,6 +16,11 @@ const listed = (actions) =>
     actions.toSorted((a, b) => !a.flight - !b.flight).map(({ text }) => h("li", {}, text)),
   );
 
+function releasing(locks) {
+  const flights = locks.map(({ flight }) => flight).join(", ");
+  return locks.length > 0 && h("p.alert", {}, `This releases the lock on ${flights}.`);
+}
+
 export class Decisions {
   constructor(view, link, forms) {
     Object.assign(this, { view, link, forms });
@@ -69,7 +74,12 @@ export class Decisions {
 
   adopt({ title, plan, picture: { proposal }, events }) {
     const lines = plan
-      ? [priced(proposal), listed(proposal.actions), "It is checked against the present first."]
+      ? [
+          priced(proposal),
+          listed(proposal.actions),
+          "It is checked against the present first.",
+          releasing(this.#proposal?.unmet_locks ?? []),
+        ]
       : [`${title}.`, "This is reported for real, and a proposal follows."];
     this.forms.confirm(
       plan ? `Put in force: ${title}?` : "Make it real?",
@@ -100,11 +110,11 @@ export class Decisions {
 
   #acceptance(title, lines, part = {}) {
     const { id, unmet_locks: locks } = this.#proposal;
-    const unmet = locks.map(({ flight }) => flight).join(", ");
+    const released = locks.filter(({ flight }) => part.flights?.includes(flight) ?? true);
     this.forms.confirm(
       title,
       "Accept",
-      [...lines, unmet && h("p.alert", {}, `This releases the lock on ${unmet}.`)].filter(Boolean),
+      [...lines, releasing(released)],
       [{ type: "plan.accepted", data: { plan: id, ...part } }],
       () => this.#newsOf(id),
     );
