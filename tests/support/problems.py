@@ -188,6 +188,8 @@ def _problem(blocks):
         data["ferry_routes"] = [_ferry_route(choose, data)]
     if choose.chance(15) and len(data["flights"]) <= 4:
         data["costs"]["ferry_per_hour"] = choose.pick((60, 2400))
+    if "ferry_routes" in data:
+        data["assumptions"] = ["a ferry takes as long as a flight"]
     return parse_problem(data)
 
 

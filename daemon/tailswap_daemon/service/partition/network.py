@@ -60,9 +60,11 @@ class Burst:
 
 
 def _is_small(event: Event) -> bool:
-    """A booking, a movement or a revised estimate. An arrival that names an airport may divert."""
-    if event.type == "flight.arrived":
+    """A booking, a movement or a revised estimate. One that names an airport may be a diversion."""
+    if event.type in ("flight.arrived", "flight.estimated"):
         return event.data.airport is None
+    if event.type == "message.received":
+        return {"DIV", "ASM"}.isdisjoint(event.data.text.upper().split())
     return event.type in _SMALL or isinstance(event.data, FlightDelayed)
 
 

@@ -30,7 +30,7 @@ _LONGEST_BURST = 10
 """In multiples of the quiet that ends one."""
 _TURNS_FOR_A_FIRST_PLAN = 5
 _URGENT_TURN = 2
-_TURN = 15
+_TURN = 40
 """A search runs so many times as long as it took to take the last changes in, before the next."""
 _INPUT_SHARE = 5
 """Checking a plan holds up the input, which in a flood then gets so many times as long."""

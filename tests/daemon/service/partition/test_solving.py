@@ -56,9 +56,14 @@ async def test_a_booking_waits_for_the_search_and_a_grounding_is_taken_at_once()
         await local.send(feed.loaded(), feed.grounding())
         await until(lambda: metric(local, "flights", network="slow"))
         await until(lambda: local.service.status("slow").solving)
+        flight = feed.problem.flights[-1]
+        movement = {"flight": flight.id, "at": feed.problem.now.isoformat()}
+        await local.send(feed.event("flight.departed", movement))
         for _ in range(10):
-            await local.send(feed.booking(), feed.delay())
+            estimate = {"flight": flight.id, "estimated_arrival": flight.arrival.isoformat()}
+            await local.send(feed.booking(), feed.delay(), feed.event("flight.estimated", estimate))
             await asyncio.sleep(0.1)
+        assert metric(local, "events_total", outcome="rejected") == 0
         assert metric(local, "solves_total", outcome="interrupted") == 0
         await local.send(feed.grounding(1, "second"))
         await until(lambda: metric(local, "solves_total", outcome="interrupted"))
