@@ -29,9 +29,9 @@ _TRIES = 3
 _LONGEST_BURST = 10
 """In multiples of the quiet that ends one."""
 _TURNS_FOR_A_FIRST_PLAN = 5
-_URGENT_TURN = 2
-_TURN = 40
-"""A search runs so many times as long as it took to take the last changes in, before the next."""
+_URGENT_TURN = 4
+_TURN = 80
+"""A search runs so many times as long as its first plan took, before it takes changes in."""
 _INPUT_SHARE = 5
 """Checking a plan holds up the input, which in a flood then gets so many times as long."""
 _WATCH_SECONDS = 0.1
@@ -61,7 +61,7 @@ class Solving:
         self._job: Job | None = None
         self._best: Found | None = None
         """The running solve's best plan, until it is offered."""
-        self._first_report = math.inf
+        self._first_plan_took = math.inf
         self._seconds_left = 0.0
         self._granted = 0.0
         """The time limit of the last solve of this state."""
@@ -153,10 +153,10 @@ class Solving:
         started = time.monotonic()
         next_offer = started + interval
         interrupted = False
-        self._first_report = math.inf
+        self._first_plan_took = math.inf
         try:
             while not (await asyncio.wait([solve], timeout=_WATCH_SECONDS))[0]:
-                if not interrupted and time.monotonic() > started + self._turn(started):
+                if not interrupted and time.monotonic() > started + self._turn():
                     worker.ask_to_stop(grace)
                     interrupted = True
                     next_offer = time.monotonic() + interval / 2
@@ -168,22 +168,23 @@ class Solving:
         finally:
             solve.cancel()
 
-    def _turn(self, started: float) -> float:
+    def _turn(self) -> float:
         """The seconds that the running solve may have, as things stand."""
         interval = self._settings.first_plan_seconds
         due = self._network.due
         queued = self._pool.longest_wait > interval / 2
-        taking_in = self._first_report - started
         if not (due or queued):
             return math.inf
-        if math.isinf(taking_in):
+        if math.isinf(self._first_plan_took):
             return _TURNS_FOR_A_FIRST_PLAN * interval
         if due and due.urgent:
-            return min(_URGENT_TURN * taking_in, interval)
-        return interval if queued else max(_TURN * taking_in, interval)
+            return min(_URGENT_TURN * self._first_plan_took, interval)
+        return interval if queued else max(_TURN * self._first_plan_took, interval)
 
     def _keep(self, better: Found) -> None:
-        self._first_report = min(self._first_report, time.monotonic())
+        # By the solver's own clock, which leaves out a worker's start.
+        took = better.plan.solve.seconds if better.plan.solve else 0.0
+        self._first_plan_took = min(self._first_plan_took, took)
         self._best = better
 
     async def _offer(self, recommendation: Found) -> None:
