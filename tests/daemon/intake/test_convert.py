@@ -32,7 +32,9 @@ def round_trip(original, path):
     convert(path / "a.xlsx", path / "csv")
     convert(path / "csv", path / "out.json")
     # Reading tables may add a remark, such as that there are no orders.
-    return read_problem(path / "out.json").model_copy(update={"assumptions": ()})
+    back = read_problem(path / "out.json")
+    kept = tuple(each for each in back.assumptions if each in original.assumptions)
+    return back.model_copy(update={"assumptions": kept})
 
 
 def named(name):
