@@ -160,3 +160,45 @@ def test_a_type_of_service_is_no_fleet(load, folder):
 def test_a_heading_can_say_that_the_week_starts_on_sunday(load, folder):
     path = folder(flights="Flight,From,To,STD,STA,Days (SMTWTFS)\nXF1,CGN,LEJ,21:00,22:00,0100000")
     assert times(load(path, *MONDAY, "--column", "Days (SMTWTFS)=days")) == ["XF1 02 21:00 22:00"]
+
+
+@pytest.mark.parametrize(
+    "cell", ["B752 (D-AXFA)", "D-AXFA (B752)", "B752 / D-AXFA", "D-AXFA - B752", "B752 D-AXFA"]
+)
+def test_a_type_beside_a_registration_is_read_as_both(load, folder, cell):
+    flights = f"""{LEG},STD,STA,Aircraft
+        {ROW},21:00,22:00,{cell}
+        XF2,2026-03-02,CGN,BRU,21:00,22:00,B734
+        XF3,2026-03-02,CGN,CDG,21:00,22:00,B734 ()"""
+    grounding = """type,aircraft,start,end
+        aircraft_unavailable,D-AXFA,2026-03-02 20:00,2026-03-02 23:00"""
+    problem = load(folder(flights=flights, disruptions=grounding), *IN_UTC).problem
+    types = {each.id: each.type for each in problem.aircraft}
+    assert types == {"D-AXFA": "B752", "B734-1": "B734", "B734-2": "B734"}
+    assert problem.flights[0].aircraft == "D-AXFA"
+
+
+@pytest.mark.parametrize(
+    ("heading", "own", "shared"),
+    [("Tail", "D-AXFA", "DAXFA"), ("Codeshare", "", "yes"), ("Operated by", "", "XF1")],
+)
+def test_a_codeshare_is_one_flight_under_either_number(load, folder, heading, own, shared):
+    flights = f"""{LEG},STD,STA,{heading}
+        ZZ7001,2026-03-02,CGN,LEJ,21:00,22:00,{shared}
+        {ROW},21:00,22:00,{own}"""
+    loaded = load(folder(flights=flights, orders="id,ulds,flights\nO1,2,zz7001"), *IN_UTC)
+    assert times(loaded) == ["XF1 02 21:00 22:00"]
+    assert loaded.problem.orders[0].flights == ("XF1",)
+    assert any("ZZ7001 as XF1" in each for each in loaded.assumptions)
+
+
+def test_flights_at_the_same_times_need_a_sign_that_they_are_two(load, faults, folder):
+    def two(number, *tails):
+        first, second = (f"2026-03-02,CGN,LEJ,21:00,22:00,{tail}" for tail in tails)
+        return folder(flights=f"{LEG},STD,STA,Tail\nXF1,{first}\n{number},{second}")
+
+    (fault,) = faults(two("ZZ7001", "D-AXFA", ""), *IN_UTC)
+    assert "row 3 (ZZ7001)" in fault
+    assert "If this is its codeshare, delete the row" in fault
+    assert len(times(load(two("ZZ7001", "D-AXFA", "G-ZZAB"), *IN_UTC))) == 2
+    assert len(times(load(two("XF3", "", ""), *IN_UTC))) == 2

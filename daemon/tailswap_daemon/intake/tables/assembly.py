@@ -4,6 +4,7 @@ from typing import Any
 
 from tailswap_daemon.events import iso
 from tailswap_daemon.intake.tables import defaults
+from tailswap_daemon.intake.tables.codeshares import merge_codeshares
 from tailswap_daemon.intake.tables.columns import INTERVALS, LEG_TABLES, RECORD_TABLES, TABLES, key
 from tailswap_daemon.intake.tables.crews.merging import merge_crews
 from tailswap_daemon.intake.tables.decks import settle_decks
@@ -26,6 +27,7 @@ from tailswap_daemon.intake.tables.references import (
 from tailswap_daemon.intake.tables.rotations import assign_aircraft
 from tailswap_daemon.intake.tables.routings import give_tails, resolve_routings
 from tailswap_daemon.intake.tables.spacing import space_movements
+from tailswap_daemon.intake.tables.tail_cells import split_tail_cells
 from tailswap_daemon.intake.tables.timetable.blocks import settle_legs
 from tailswap_daemon.intake.tables.weights import settle_weights
 from tailswap_solver import Costs, Fault, InputError, Problem, Rules, parse_problem
@@ -37,6 +39,7 @@ _CANCELLATION = "flight_cancelled"
 def assemble(draft: Draft) -> Problem:
     """Each step fills in what the next needs: airports, then legs, then aircraft, then cargo."""
     drop_placeholders(draft)
+    split_tail_cells(draft)
     for table in LEG_TABLES:  # told first, since local times and the tails' places hang on them
         _report_gaps(draft, table, "origin", "destination")
     defaults.number_rows(draft)
@@ -46,6 +49,7 @@ def assemble(draft: Draft) -> Problem:
     for table in LEG_TABLES:
         settle_legs(draft, draft.tables[table], timekeeper)
         tell_legs_apart(draft, table)
+    merge_codeshares(draft)
     resolve_routings(draft)
     _complete_aircraft(draft, timekeeper)
     settle_weights(draft)

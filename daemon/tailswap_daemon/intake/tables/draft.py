@@ -124,6 +124,8 @@ class Draft:
     """By name. Each row holds its value under that name."""
     onward: dict[Row, Row] = field(default_factory=dict)
     """For a flight, the next that the schedule gives to the same aircraft."""
+    codeshares: dict[Row, Row] = field(default_factory=dict)
+    """For a row that was taken out of the flights, the flight that it is another number of."""
     optional: set[Row] = field(default_factory=set)
     """The flights of routings that are not in force."""
     rosters: list[DraftTable] = field(default_factory=list)
