@@ -6,7 +6,6 @@ import sys
 import time
 from collections import Counter, defaultdict
 from random import Random
-from zlib import crc32
 
 import orjson
 
@@ -32,7 +31,7 @@ def run(kafka, folder, show, faults, events, seed):
                 fault(night)
                 done[fault.__name__] += 1
         night.wait_until_ready()
-        night.wait_until_consumed()
+        night.rig.wait_until_consumed()
         night.stop()
         outputs = audit_repeats(rig)
         inputs = defaultdict(list)
@@ -87,20 +86,6 @@ class _Night:
 
         wait_for(settled, f"both instances; see {self.rig.folder}", 240)
 
-    def wait_until_consumed(self):
-        """Offsets would not do: a cursor may still hold those of an earlier topic of this name."""
-
-        def consumed():
-            cursors = (value for (_, key), value in self.rig.state().items() if key == b"cursor")
-            places = {
-                int(n): it for each in cursors for n, it in orjson.loads(each)["places"].items()
-            }
-            lasts = {record.partition: record for record in self.rig.records("events")}
-            marks = {n: place["last"] and place["last"][::2] for n, place in places.items()}
-            return all(marks.get(n) == [it.offset, crc32(it.value)] for n, it in lasts.items())
-
-        wait_for(consumed, f"the input to be consumed; see {self.rig.folder}", 300)
-
     def stop(self):
         assert [daemon.terminate() for daemon in self.daemons] == [0, 0]
 
@@ -140,7 +125,7 @@ def second_group(night):
 
 def second_deployment(night):
     """By default it moves no partition. Given the same group, it can set off a rebalance."""
-    night.wait_until_consumed()
+    night.rig.wait_until_consumed()
     rig = night.rig
     before = [len(daemon.logged("assigned")) for daemon in night.daemons]
     shared = night.random.choice([{}, {"group": rig.prefix}])
@@ -151,7 +136,7 @@ def second_deployment(night):
 
 
 def input_made_again(night):
-    night.wait_until_consumed()
+    night.rig.wait_until_consumed()
     asyncio.run(night.operator.remake("events", night.random.choice([1, 3, 4])))
     night.wait_for_input()
     night.send()
@@ -160,7 +145,7 @@ def input_made_again(night):
 def input_mirrored(night):
     """The copy has other offsets, lacks the oldest records, and goes on past what was read."""
     operator = night.operator
-    night.wait_until_consumed()
+    night.rig.wait_until_consumed()
     count = asyncio.run(operator.partitions("events"))
     records = asyncio.run(operator.read("events"))
     start = min(record.timestamp for record in records)
@@ -177,7 +162,7 @@ def input_mirrored(night):
 
 def partitions_added(night):
     """Kafka keeps a key's order only once its earlier partition has been read."""
-    night.wait_until_consumed()
+    night.rig.wait_until_consumed()
     count = asyncio.run(night.operator.partitions("events"))
     if count < _MOST_PARTITIONS:
         asyncio.run(night.operator.grow("events", count + 1))

@@ -11,6 +11,7 @@ import urllib.request
 import uuid
 from pathlib import Path
 from typing import NamedTuple
+from zlib import crc32
 
 import orjson
 from prometheus_client.parser import text_string_to_metric_families
@@ -177,15 +178,17 @@ class Rig:
         return {place: value for place, value in last.items() if value is not None}
 
     def wait_until_consumed(self):
-        """Until the stored offsets are past every input, forwarded ones too."""
+        """Offsets would not do: a cursor may still hold those of an earlier topic of this name."""
 
         def consumed():
-            cursors = {
-                int(partition): place["offset"]
-                for (_, key), value in self.state().items()
-                if key == b"cursor"
-                for partition, place in orjson.loads(value)["places"].items()
+            cursors = (value for (_, key), value in self.state().items() if key == b"cursor")
+            places = {
+                int(n): it for each in cursors for n, it in orjson.loads(each)["places"].items()
             }
-            return all(r.offset < cursors.get(r.partition, 0) for r in self.records("events"))
+            lasts = {record.partition: record for record in self.records("events")}
+            marks = {n: place["last"] and place["last"][::2] for n, place in places.items()}
+            return all(
+                marks.get(n) == [it.offset, crc32(it.value or b"")] for n, it in lasts.items()
+            )
 
         wait_for(consumed, f"the input to be consumed; see {self.folder}", 300)
