@@ -19,6 +19,7 @@ POOL_PER_OWNER = 10
 # The simplex method. Margins are the ULDs by which a row must be broken: plain, and for a group.
 SIMPLEX_MARGINS = (1e-5, 0.01)
 SMOOTHING = 0.5
+PULL = 1e-4  # of a flight: too little to change which basis is optimal
 MOST_SIMPLEX_ROWS = 500  # beyond which the method of multipliers goes first, however few the legs
 SIMPLEX_ROWS_PER_LEG = 15  # the same: rows and columns are chasing each other a minute at a time
 IDLE_SOLVES = 6  # after which a column or row goes back to the pool

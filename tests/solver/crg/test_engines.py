@@ -25,8 +25,8 @@ class BothEngines:
     def __getattr__(self, change):
         return lambda *words: [getattr(engine, change)(*words) for engine in self.engines]
 
-    def solve(self, costs, upper, poll):
-        bulk, oracle = (engine.solve(costs, upper, poll) for engine in self.engines)
+    def solve(self, costs, upper, play, poll):
+        bulk, oracle = (engine.solve(costs, upper, play, poll) for engine in self.engines)
         assert bulk.value == pytest.approx(oracle.value, abs=1e-4)
         for found in (bulk, oracle):
             assert costs @ found.values == pytest.approx(found.value, abs=1e-4)

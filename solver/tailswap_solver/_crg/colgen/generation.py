@@ -33,13 +33,13 @@ class Iterate(NamedTuple):
     centre: Array
     """The duals that have proven the most."""
     primal: PrimalSolution
-    rival: Array | None = None
+    rivals: tuple[Array, ...] = ()
     """Other duals, which may prove more than the centre."""
 
 
 class Generation:
     _primal: PrimalSolution
-    _rival: Array | None
+    _rivals: tuple[Array, ...]
 
     def __init__(
         self,
@@ -102,19 +102,19 @@ class Generation:
         return priced
 
     def _price_start(self) -> Iterator[Priced]:
-        """Prices the centre, and then its rival, which takes its place if it proves more."""
+        """Prices the centre, and then each rival, which takes its place if it proves more."""
         box = self._box
         scope = self.filter.scope(proving=True)
-        rival = self._rival
-        self._rival = None
+        rivals = self._rivals
+        self._rivals = ()
         box.centre = self.pool.padded(box.centre)
         priced = self.pricer.price(box.centre, scope)
         box.bound = priced.value
         yield priced
-        if rival is not None:
-            other = self.pricer.price(self.pool.padded(rival), scope)
+        for rival in map(self.pool.padded, rivals):
+            other = self.pricer.price(rival, scope)
             if other.value > priced.value:
-                box.centre = self.pool.padded(rival)
+                box.centre = rival
                 box.bound = other.value
                 priced = other
             unseen = np.full(len(self.pool.usable) - len(priced.reduced_costs), np.inf)
@@ -138,7 +138,7 @@ class Generation:
     def start_from(self, start: Iterate) -> None:
         self._box.centre = self.pool.padded(start.centre)
         self._primal = start.primal
-        self._rival = start.rival
+        self._rivals = start.rivals
 
     def restrict(self, network: Network, rows: Rows, start: Iterate) -> None:
         """Moves to the node of the tree that has this network and these rows of its own."""

@@ -29,9 +29,11 @@ class Relaxation(NamedTuple):
 
 
 class MasterLp:
-    """Its first columns leave a row unserved, or cover a leg twice. Then come paths.
+    """Its first columns leave a row unserved, cover a leg twice, or pull its dual. Then come paths.
 
-    A row's dual is held within limits by columns that break the row at a price.
+    A row's dual is held within limits by columns that break the row at a price. The LP is so
+    degenerate that a wide range of duals is optimal. A pull breaks a cover row by next to nothing,
+    either way, at the centre's price, and so picks those nearest to the centre (du Merle, 1999).
     """
 
     def __init__(self, problem: MasterProblem, engine: Engine) -> None:
@@ -40,7 +42,8 @@ class MasterLp:
         self._layout = layout = problem.layout
         self._engine = engine
         self._fixed_rows = np.arange(layout.first_generated)
-        self._fixed_columns = layout.first_generated + layout.covers
+        self._first_pull = layout.first_generated + layout.covers
+        self._fixed_columns = self._first_pull + layout.covers
         self._columns = problem.pool.selection()
         """The pool's numbers of the other columns. A column ~n breaks generated row n."""
         self.rows = self._column_idle = self._row_idle = self._row_returns = np.zeros(0, np.int64)
@@ -49,6 +52,7 @@ class MasterLp:
         engine.add_rows(problem.demands, upper, Entries(np.zeros(len(upper) + 1, int), *_NOTHING))
         self._add_unit_columns(self._fixed_rows, 1.0)
         self._add_unit_columns(np.arange(layout.covers), -1.0)
+        self._add_unit_columns(np.arange(layout.covers), 1.0)
         self.add_rows(problem.slots)
 
     @property
@@ -117,8 +121,9 @@ class MasterLp:
         if _worth_dropping(idle):
             self._drop_rows(idle)
 
-    def solve(self, lowest: Array, highest: Array, poll: Callable[[], None]) -> Relaxation:
-        """Solves with each dual of a covering or generated row held between two limits."""
+    def solve(self, centre: Array, widths: Array, poll: Callable[[], None]) -> Relaxation:
+        """Solves with each dual of a covering or generated row held so near to the centre."""
+        lowest, highest = centre - widths, centre + widths
         problem = self._problem
         pool = self._pool
         layout = self._layout
@@ -135,8 +140,11 @@ class MasterLp:
         unserved = problem.unserved_costs.copy()
         unserved[covers] = np.minimum(unserved[covers], highest[covers])
         surplus = -np.minimum(lowest[covers], unserved[covers])
-        upper = UNBOUNDED * np.concatenate([np.ones(self._fixed_columns), usable])
-        found = self._engine.solve(np.concatenate([unserved, surplus, costs]), upper, poll)
+        pulls = np.minimum(centre[covers], unserved[covers])
+        upper = UNBOUNDED * np.r_[np.ones(self._first_pull), np.zeros(layout.covers), usable]
+        play = np.zeros(len(upper))
+        play[self._first_pull : self._fixed_columns] = tuning.PULL
+        found = self._engine.solve(np.r_[unserved, surplus, pulls, costs], upper, play, poll)
 
         others = slice(self._fixed_columns, None)
         active = found.basic[others] | ((found.reduced_costs[others] < TOLERANCE) & usable)
@@ -150,7 +158,7 @@ class MasterLp:
 
         used = found.values > TOLERANCE
         pressed = used[: len(unserved)] & (unserved < problem.unserved_costs)
-        pressed[covers] |= used[len(unserved) : self._fixed_columns]
+        pressed[covers] |= used[len(unserved) : self._first_pull]
         broken = used[others][~is_path]
         flown = used[others][is_path]
         return Relaxation(

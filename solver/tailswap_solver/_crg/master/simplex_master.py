@@ -55,7 +55,7 @@ class SimplexMaster:
             self.lp.add_paths(self.lp.outside(pool.find(self.primal.serials)[0]))
         widths = self._box.widths()
         with self._budget.phase("lp"):
-            self._last = last = self.lp.solve(centre - widths, centre + widths, self._budget.poll)
+            self._last = last = self.lp.solve(centre, widths, self._budget.poll)
         self.primal = self._problem.primal_of(last.paths, last.amounts)
         return path_tools.take(pool.paths, last.paths), last.amounts
 
@@ -65,15 +65,15 @@ class SimplexMaster:
         self._new_rows = self.lp.add_rows(numbers)
 
     def duals_to_price(self) -> Iterator[tuple[Array, bool]]:
-        """Between the centre and the LP's duals, and at the duals if nothing else has come up."""
+        """The LP's duals, or a point on the way to them while it still breaks rows."""
         box = self._box
         last = self._last
         before = box.bound
         self._duals = self._pool.padded(last.duals)
         self._new_columns = 0
-        for weight in (tuning.SMOOTHING,) if self._new_rows else (tuning.SMOOTHING, 0.0):
-            if not self._new_columns and box.bound < last.value - 10 * TOLERANCE:
-                yield weight * box.centre + (1 - weight) * self._duals, not weight
+        weight = tuning.SMOOTHING if self._new_rows else 0.0
+        if box.bound < last.value - 10 * TOLERANCE:
+            yield weight * box.centre + (1 - weight) * self._duals, not weight
         if not self._new_columns:
             box.widen(last.pressed, tuning.WIDENING_WHEN_STUCK)
         elif box.bound > before or len(last.pressed) <= tuning.FEW_PRESSED:
@@ -82,9 +82,9 @@ class SimplexMaster:
         self.converged = self.feasible is not None and not self._new_columns
 
     def add_columns(self, priced: Priced) -> None:
-        """Those whose reduced cost is negative under the LP's own duals."""
+        """All in the pool whose reduced cost is negative under the LP's own duals, old ones too."""
         pool = self._pool
-        if not len(numbers := self.lp.outside(priced.paths)):
+        if not len(numbers := self.lp.outside(np.flatnonzero(np.isfinite(priced.reduced_costs)))):
             return
         paths = path_tools.take(pool.paths, numbers)
         everyone = np.ones(len(numbers), bool)

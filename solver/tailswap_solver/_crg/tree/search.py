@@ -20,7 +20,7 @@ from tailswap_solver._crg.tree.branching import (
     restriction,
 )
 from tailswap_solver._crg.tree.dives import Dives
-from tailswap_solver._crg.tree.frontier import Frontier, Leaf, Node, Opening, Tree
+from tailswap_solver._crg.tree.frontier import Frontier, Node, Opening, Tree
 from tailswap_solver._crg.tree.incumbent import Incumbent
 from tailswap_solver._crg.tree.pseudocosts import Pseudocosts
 from tailswap_solver._crg.tree.reuse import reused_leaves
@@ -59,7 +59,7 @@ class TreeSearch:
         self._frontier = Frontier(generation.iterate)
         self._pseudocosts = Pseudocosts()
         self._earlier = earlier
-        self._reused = list[Leaf]()
+        self._reused: Tree | None = None
         self._began = time.perf_counter()
         self.budget = generation.budget
         self.big = is_big(self._network)
@@ -108,7 +108,7 @@ class TreeSearch:
         if candidates is not None:
             self._branch(node, candidates)
         self._earlier = None
-        self._reused = []
+        self._reused = None
         self._publish()
 
     def _bound(self, node: Node) -> list[Candidate] | None:
@@ -137,10 +137,8 @@ class TreeSearch:
     def _branch(self, node: Node, candidates: list[Candidate]) -> None:
         start = self._generation.iterate
         cutoff = self._incumbent.cutoff()
-        if node.bound < cutoff and self._reuses_tree(node, tuning.MOST_GAP_RATIO):
-            leaves = reused_leaves(
-                self._network, self._generation, self._reused, node.bound, cutoff
-            )
+        if node.bound < cutoff and (tree := self._tree_to_reuse(node, tuning.MOST_GAP_RATIO)):
+            leaves = reused_leaves(self._network, self._generation, tree, node.bound, cutoff)
             self._frontier.replace_root(leaves, cutoff)
         elif node.bound >= cutoff or not candidates:
             self._frontier.close(node, start, cutoff)
@@ -148,15 +146,15 @@ class TreeSearch:
             branch, share, _ = max(candidates, key=self._pseudocosts.score)
             self._frontier.split(node, branch, share, start, cutoff)
 
-    def _reuses_tree(self, node: Node, growth: float) -> bool:
-        """Whether this is the root, and has left about as much to prove as an earlier tree's."""
+    def _tree_to_reuse(self, node: Node, growth: float) -> Tree | None:
+        """The earlier one, if this is the root and has left about as much to prove as its did."""
         earlier = self._earlier
         if earlier and len(earlier.leaves) > 1 and not node.decisions:
             least = tuning.LEAST_GAP_RATIO * earlier.gap
             most = growth * earlier.gap + 1e-3
-            # Once chosen they stay, though another thread may find a plan that narrows the gap.
-            self._reused = earlier.leaves if least <= self._root_gap() <= most else self._reused
-        return bool(self._reused)
+            # Once chosen it stays, though another thread may find a plan that narrows the gap.
+            self._reused = earlier if least <= self._root_gap() <= most else self._reused
+        return self._reused
 
     def _root_gap(self) -> float:
         return self._incumbent.best.cost - self.root_bound
@@ -166,7 +164,7 @@ class TreeSearch:
 
     def _done_with(self, node: Node) -> bool:
         cut_off = node.bound >= self._incumbent.cutoff() or self._incumbent.good_enough()
-        return cut_off or self._reuses_tree(node, growth=1)
+        return cut_off or self._tree_to_reuse(node, growth=1) is not None
 
     def _raise(self, node: Node, bound: float) -> bool:
         node.bound = max(node.bound, bound)

@@ -77,8 +77,8 @@ class Carryover:
             primal = _filled(
                 pool, np.bincount(numbers, shares, len(pool.serials)), generation.iterate.primal
             )
-            centre, rival = mapping.guesses(old.centre)
-            return Iterate(centre, primal, rival)
+            centre, *rivals = mapping.guesses(old.centre)
+            return Iterate(centre, primal, tuple(rivals))
 
         leaves = [
             Leaf(decisions, restored(leaf.iterate))

@@ -78,7 +78,7 @@ class DualMapping:
         rows, kept = change.rows(Rows(old.rows.heads[numbers], old.rows.orders), slips)
         return [old.layout.generated(numbers[kept]), new.layout.generated(new.add_rows(rows))]
 
-    def guesses(self, centre: Array) -> tuple[Array, Array | None]:
+    def guesses(self, centre: Array) -> tuple[Array, ...]:
         """Duals that follow the plan's costs, and the old ones as they were, if those differ."""
         was = self._old.pool.padded(centre)
         kept = self._new.pool.padded(np.bincount(self._targets, self._scale * was[self._sources]))
@@ -86,7 +86,7 @@ class DualMapping:
         dearer -= self._scale * self._before.net_costs(was)[self._old_flown]
         following = kept.copy()
         following[self._new.network.legs["cover_row"][self._flown]] += dearer
-        return following, kept if np.abs(dearer).max(initial=0) > 1e-6 else None
+        return (following, kept) if np.abs(dearer).max(initial=0) > 1e-6 else (kept,)
 
 
 class _Flying:

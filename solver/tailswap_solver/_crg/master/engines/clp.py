@@ -28,6 +28,7 @@ _FUNCTIONS = """
     void Clp_addColumns(void *, int, double *, double *, double *, int *, int *, double *);
     void Clp_deleteRows(void *, int, int *);
     void Clp_deleteColumns(void *, int, int *);
+    void Clp_chgColumnLower(void *, double *);
     void Clp_chgColumnUpper(void *, double *);
     void Clp_chgObjCoefficients(void *, double *);
     int Clp_primal(void *, int);
@@ -39,6 +40,8 @@ _FUNCTIONS = """
     double *Clp_dualColumnSolution(void *);
     double *Clp_dualRowSolution(void *);
     unsigned char *Clp_statusArray(void *);
+    void Clp_copyinStatus(void *, unsigned char *);
+    void Clp_setColSolution(void *, double *);
 """
 _ffi = FFI()
 _ffi.cdef(_FUNCTIONS)
@@ -82,9 +85,24 @@ class ClpEngine:
     def delete_columns(self, which: Array) -> None:
         self._clp.Clp_deleteColumns(self._model, len(which), _whole(which))
 
-    def solve(self, costs: Array, upper: Array, poll: Callable[[], None]) -> Optimum:
+    def solve(self, costs: Array, upper: Array, play: Array, poll: Callable[[], None]) -> Optimum:
         clp = self._clp
+        columns = len(costs)
+        rows = clp.Clp_numberRows(self._model)
         clp.Clp_chgObjCoefficients(self._model, _reals(costs))
+        self._optimise(-play, upper + play, poll)
+        statuses = self._statuses(columns + rows)
+        values = _read(clp.Clp_primalColumnSolution(self._model), columns)
+        self._optimise(np.zeros(columns), upper, poll)
+        optimum = self._optimum(columns, rows)
+        # A column whose limits meet forgets at which it was, and the next solve would pivot again.
+        clp.Clp_copyinStatus(self._model, _ffi.from_buffer("unsigned char[]", statuses))
+        clp.Clp_setColSolution(self._model, _reals(values))
+        return optimum
+
+    def _optimise(self, lower: Array, upper: Array, poll: Callable[[], None]) -> None:
+        clp = self._clp
+        clp.Clp_chgColumnLower(self._model, _reals(lower))
         clp.Clp_chgColumnUpper(self._model, _reals(upper))
         failures = 0
         while failures < _ATTEMPTS:
@@ -94,14 +112,17 @@ class ClpEngine:
             (clp.Clp_dual if failures % 2 else clp.Clp_primal)(self._model, 0)
             status = clp.Clp_status(self._model)
             if status == _OPTIMAL:
-                return self._optimum(len(costs), clp.Clp_numberRows(self._model))
+                return
             failures += status != _STOPPED
         raise SimplexError(f"Clp ended with status {status}")
 
+    def _statuses(self, size: int) -> Array:
+        statuses = _ffi.buffer(self._clp.Clp_statusArray(self._model), size)
+        return np.frombuffer(statuses, np.uint8).copy()
+
     def _optimum(self, columns: int, rows: int) -> Optimum:
         clp = self._clp
-        statuses = _ffi.buffer(clp.Clp_statusArray(self._model), columns + rows)
-        basic = np.frombuffer(statuses, np.uint8) & 7 == _BASIC
+        basic = self._statuses(columns + rows) & 7 == _BASIC
         return Optimum(
             float(clp.Clp_objectiveValue(self._model)),
             values=_read(clp.Clp_primalColumnSolution(self._model), columns),

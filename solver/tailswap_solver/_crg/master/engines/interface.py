@@ -35,5 +35,9 @@ class Engine(Protocol):
 
     def delete_columns(self, which: Array) -> None: ...
 
-    def solve(self, costs: Array, upper: Array, poll: Callable[[], None]) -> Optimum:
-        """With these costs and upper limits on the columns. `poll` may raise to end it."""
+    def solve(self, costs: Array, upper: Array, play: Array, poll: Callable[[], None]) -> Optimum:
+        """With these costs and upper limits on the columns. `poll` may raise to end it.
+
+        Each column may pass its limits by its `play` while the basis is chosen, but not in the
+        solution. So the play only decides between duals that are all optimal.
+        """

@@ -56,15 +56,11 @@ class MipEngine:
     def delete_columns(self, which: Array) -> None:
         self._model.remove([self._columns.pop(number) for number in sorted(which, reverse=True)])
 
-    def solve(self, costs: Array, upper: Array, poll: Callable[[], None]) -> Optimum:
-        poll()
-        for column, cost, limit in zip(self._columns, costs.tolist(), upper.tolist(), strict=True):
+    def solve(self, costs: Array, upper: Array, play: Array, poll: Callable[[], None]) -> Optimum:
+        for column, cost in zip(self._columns, costs.tolist(), strict=True):
             column.obj = cost
-            column.ub = limit
-        with CBC_LOCK:
-            status = self._model.optimize(relax=True)
-        if status != mip.OptimizationStatus.OPTIMAL:
-            raise SimplexError(f"CBC ended with status {status.name}")
+        self._optimise(-play, upper + play, poll)
+        self._optimise(np.zeros(len(costs)), upper, poll)
         values = np.array([column.x for column in self._columns], float)
         # python-mip shows no basis. What is not at a limit is in it, which is all that is asked.
         return Optimum(
@@ -75,6 +71,16 @@ class MipEngine:
             duals=np.array([row.pi for row in self._rows], float),
             slack=np.array([abs(row.slack) > _ZERO for row in self._rows], bool),
         )
+
+    def _optimise(self, lower: Array, upper: Array, poll: Callable[[], None]) -> None:
+        poll()
+        for column, low, high in zip(self._columns, lower.tolist(), upper.tolist(), strict=True):
+            column.lb = low
+            column.ub = high
+        with CBC_LOCK:
+            status = self._model.optimize(relax=True)
+        if status != mip.OptimizationStatus.OPTIMAL:
+            raise SimplexError(f"CBC ended with status {status.name}")
 
 
 def _lines(entries: Entries) -> Iterator[tuple[list[int], list[float]]]:
