@@ -143,6 +143,8 @@ POLISHING_SECONDS = 0.5
 # Warm starts
 MUCH_WORSE = 1.25  # than the last plan, so that the search for a first good plan starts over
 WARM_GAP = 0.1  # under which there is no dive
+WARM_GAP_WHEN_BIG = 0.035  # the same, where branching will find no plans
+WARM_ROUNDS_WHEN_BIG = 10  # before that dive
 LEAVES_REMEMBERED = 80
 LEAST_GAP_RATIO = 0.6  # a tree is reused while the root's gap is within these multiples of its own
 MOST_GAP_RATIO = 3.0

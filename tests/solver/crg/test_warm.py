@@ -1,6 +1,7 @@
 """Warm starts: they save work, and never change the answer."""
 
 import itertools
+import math
 from contextlib import suppress
 from datetime import timedelta
 from functools import partial
@@ -20,6 +21,7 @@ from tailswap_solver import (
     solve,
     to_data,
 )
+from tailswap_solver._crg import tuning
 from tailswap_solver._crg.solve import Options, Run
 from tests.support.problems import (
     CREW_COSTS,
@@ -233,6 +235,15 @@ def test_an_earlier_tree_is_closed_again_without_an_lp():
     assert again.statistics.iterations == 0
 
 
+def test_a_grounding_is_proven_again_in_few_rounds():
+    """With whatever optimal duals the simplex method comes to, these four take over 200."""
+    case, first = branching_case()
+    grounded = (disrupt(case, seed=seed, kinds=["grounding"]) for seed in range(2, 6))
+    results = [solve(each, warm_start=first.warm_start, threads=0) for each in grounded]
+    assert [each.plan.gap for each in results] == [0] * 4
+    assert sum(each.statistics.iterations for each in results) < 130
+
+
 def test_a_tree_outlasts_a_solve_that_is_stopped_at_once():
     case, first = branching_case()
     stopped = solve(case, warm_start=first.warm_start, time_limit=0)
@@ -351,9 +362,8 @@ def test_rows_that_become_one_when_flights_go_are_counted_once():
     assert counts == [(0, True)] * 4
 
 
-def stopped_again_and_again(case, polls, change):
+def stopped_again_and_again(case, polls, change, memory=None):
     """Each solve takes up the last one's work on a changed problem, and is stopped very soon."""
-    memory = None
     for number in itertools.count():
         stop = partial(lambda asked: next(asked) > polls, itertools.count())
         options = Options(0, memory=memory, first_order_from=0, should_stop=stop)
@@ -379,6 +389,21 @@ def test_a_dive_that_is_stopped_again_and_again_for_bookings_goes_on_where_it_wa
     assert len(depths) > 1
     assert depths == sorted(set(depths))
     assert result.plan.total_cost <= 1.1 * solve(case, gap=0.02).plan.total_cost
+
+
+def test_a_big_network_dives_again_after_a_grounding_but_not_for_nothing(monkeypatch):
+    """On one of that size, a grounding is too small a part of the cost for the other rules."""
+    for name, value in {"BIG_NETWORK": 0, "WARM_GAP": math.inf, "MUCH_WORSE": math.inf}.items():
+        monkeypatch.setattr(tuning, name, value)
+    night = disrupt(network(flights=120), seed=1, kinds=["closure", "grounding", "grounding"])
+    memory = solve(night, threads=0, gap=0.01).warm_start
+
+    def is_diving(case):
+        _, result = next(stopped_again_and_again(case, 60, None, memory))
+        return result.warm_start.tree.opening.dive is not None
+
+    assert not is_diving(night)
+    assert is_diving(disrupt(night, seed=8, kinds=["grounding"]))
 
 
 @settings(max_examples=40)

@@ -14,6 +14,7 @@ class Dives:
         self._big = big
         self.due = True
         self.count = 0
+        self._has_had_turn = False
         self._last_seconds = 0.0
         self._rounds_since = 0
         self._rounds_between = float(tuning.ROUNDS_BETWEEN_DIVES)
@@ -29,8 +30,11 @@ class Dives:
         opening = self._opening
         share = tuning.ROOT_SHARE * self._budget.seconds_left
         seconds = 0.0 if opening.dive else share - opening.seconds
-        waited_for = self._big and not opening.done
-        return seconds, tuning.ROOT_ROUNDS_WHEN_BIG - opening.rounds if waited_for else math.inf
+        if not self._big:
+            return seconds, math.inf
+        if not opening.done:
+            return seconds, tuning.ROOT_ROUNDS_WHEN_BIG - opening.rounds
+        return seconds, math.inf if self._has_had_turn else tuning.WARM_ROUNDS_WHEN_BIG
 
     def length(self) -> tuple[int, float]:
         """The most rounds and seconds of the next dive."""
@@ -47,6 +51,7 @@ class Dives:
     def take_turn(self) -> None:
         """Whether or not a dive follows."""
         self.due = False
+        self._has_had_turn = True
         self._rounds_since = 0
 
     def note_dive(self, seconds: float, *, hurried: bool, in_vain: bool) -> None:

@@ -81,10 +81,10 @@ class TreeSearch:
         return self._root_gap() < tuning.LARGEST_GAP * self.root_bound
 
     def tree(self) -> Tree:
-        """One that was stopped at its root hands the earlier leaves on."""
+        """One that was stopped at its root, before any dive, hands the earlier leaves on."""
         if not self.opening.done:
             self.opening.seconds += time.perf_counter() - self._began
-        if self._earlier:
+        if self._earlier and not self._dives.count:
             return self._earlier._replace(root=self.root)
         return Tree(self.root, self._frontier.leaves(), self._root_gap(), self.opening)
 
@@ -223,12 +223,10 @@ class TreeSearch:
         """Looks for a plan from the node. Says whether the node must be taken up again."""
         generation = self._generation
         dives = self._dives
-        earlier = self._earlier
         dives.take_turn()
         generation.filter.dismiss_guide()
-        near = max(tuning.WARM_GAP * self.root_bound, earlier.gap if earlier else 0)
-        if earlier and self._had_plan and not self.opening.dive and self._root_gap() <= near:
-            return False
+        if self._plan_has_held_up():
+            return self.big and hurried
         if self.big and dives.count > 1 and self.narrow and not node.decisions:
             return True
         if not dives.affordable:
@@ -241,6 +239,13 @@ class TreeSearch:
         self._end_opening()
         generation.restrict(*restriction(self._network, node.decisions), start)
         return True
+
+    def _plan_has_held_up(self) -> bool:
+        """Whether an earlier solve's plan, made to work, is as near to the bound as it was."""
+        if not (self._earlier and self._had_plan) or self.opening.dive:
+            return False
+        usual = tuning.WARM_GAP_WHEN_BIG if self.big else tuning.WARM_GAP
+        return self._root_gap() <= max(usual * self.root_bound, self._earlier.gap)
 
     def _follow_up(self, recovery: Recovery) -> bool:
         """Offers what a dive has found, and has it mended. Says whether that may have paid."""
