@@ -168,13 +168,13 @@ def test_a_heading_can_say_that_the_week_starts_on_sunday(load, folder):
 def test_a_type_beside_a_registration_is_read_as_both(load, folder, cell):
     flights = f"""{LEG},STD,STA,Aircraft
         {ROW},21:00,22:00,{cell}
-        XF2,2026-03-02,CGN,BRU,21:00,22:00,B734
-        XF3,2026-03-02,CGN,CDG,21:00,22:00,B734 ()"""
+        XF2,2026-03-02,CGN,BRU,21:00,22:00,DH8D
+        XF3,2026-03-02,CGN,CDG,21:00,22:00,DH8D ()"""
     grounding = """type,aircraft,start,end
         aircraft_unavailable,D-AXFA,2026-03-02 20:00,2026-03-02 23:00"""
     problem = load(folder(flights=flights, disruptions=grounding), *IN_UTC).problem
     types = {each.id: each.type for each in problem.aircraft}
-    assert types == {"D-AXFA": "B752", "B734-1": "B734", "B734-2": "B734"}
+    assert types == {"D-AXFA": "B752", "DH8D-1": "DH8D", "DH8D-2": "DH8D"}
     assert problem.flights[0].aircraft == "D-AXFA"
 
 
@@ -202,3 +202,9 @@ def test_flights_at_the_same_times_need_a_sign_that_they_are_two(load, faults, f
     assert "If this is its codeshare, delete the row" in fault
     assert len(times(load(two("ZZ7001", "D-AXFA", "G-ZZAB"), *IN_UTC))) == 2
     assert len(times(load(two("XF3", "", ""), *IN_UTC))) == 2
+
+
+def test_a_flight_in_place_of_a_cancelled_one_is_no_codeshare(load, folder):
+    leg = "2026-03-02,CGN,LEJ,21:00,22:00"
+    flights = f"{LEG},STD,STA,cancelled\nXF1,{leg},yes\nZZ7001,{leg},no"
+    assert len(times(load(folder(flights=flights), *IN_UTC))) == 2

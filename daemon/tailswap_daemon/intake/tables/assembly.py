@@ -49,8 +49,8 @@ def assemble(draft: Draft) -> Problem:
     for table in LEG_TABLES:
         settle_legs(draft, draft.tables[table], timekeeper)
         tell_legs_apart(draft, table)
-    merge_codeshares(draft)
     resolve_routings(draft)
+    merge_codeshares(draft)
     _complete_aircraft(draft, timekeeper)
     settle_weights(draft)
     settle_decks(draft)

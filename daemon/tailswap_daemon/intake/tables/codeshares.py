@@ -1,6 +1,7 @@
 """Rows that are one flight under the numbers of several airlines."""
 
 import re
+from string import digits
 
 from tailswap_daemon.intake.flight_numbers import FlightNumber, number_in
 from tailswap_daemon.intake.tables.cells import says_nothing
@@ -25,9 +26,12 @@ def merge_codeshares(draft: Draft) -> None:
         if not says_nothing(cell)
     }
     together: dict[tuple[object, ...], dict[Row, FlightNumber]] = {}
-    for row in table.rows:
+    for row in draft.scheduled():
         if row.has(*LEG_COLUMNS) and (number := number_in(row.values["id"])) and number.airline:
-            together.setdefault(tuple(row.values[x] for x in LEG_COLUMNS[1:]), {})[row] = number
+            leg = *(row.values[x] for x in LEG_COLUMNS[1:]), bool(row.values.get("cancelled"))
+            # F101 and F201 are more likely one airline's than those of F1 and F2.
+            airline = number.airline.rstrip(digits)
+            together.setdefault(leg, {})[row] = number._replace(airline=airline)
     for numbers in together.values():
         _merge(draft, numbers, marked)
     table.rows = [row for row in table.rows if row not in draft.codeshares]
@@ -45,7 +49,7 @@ def _merge(draft: Draft, numbers: dict[Row, FlightNumber], marked: set[int]) -> 
             draft.codeshares[row] = flown
             sentence = "a codeshare is one flight, planned under its lowest number: {}"
             draft.findings.assume(sentence, f"{row.name} as {flown.name}")
-        else:
+        elif not draft.tables["tails"].rows:
             message = (
                 f"is not given, and {flown.name} has the same airports and times. If this is its "
                 "codeshare, delete the row. If not, give each its own aircraft"

@@ -9,6 +9,7 @@ from tailswap_daemon.intake.tables.references import Directory, references_to
 from tailswap_solver.internal import quote
 
 _TWO_PARTS = re.compile(r"([^()]+?) ?\(([^()]*)\)|(.+?)(?: - | ?[/,] ?)(.+)|(\S+) (\S+)")
+_DESIGNATOR = re.compile(r"(?=.*\d)[A-Z\d]{3,4}")
 
 
 def split_tail_cells(draft: Draft) -> None:
@@ -26,17 +27,22 @@ def split_tail_cells(draft: Draft) -> None:
         split = {row: parts for row in named if (parts := _type_and_tail(row.values[column]))}
         # Among such cells, a type alone is a flight whose tail is not known yet.
         for row in named if split else ():
-            if row in split or is_type(row.values[column]):
+            if row in split or _is_type(row.values[column]):
                 _take_apart(draft, row, column, *split.get(row, (row.values[column], None)))
 
 
+def _is_type(text: str) -> bool:
+    """Beside a registration, any code of the usual form is one: DH8D, BCS3, C208."""
+    return is_type(text) or bool(_DESIGNATOR.fullmatch(text) and not REGISTRATION.fullmatch(text))
+
+
 def _type_and_tail(cell: str) -> tuple[str, str | None] | None:
-    found = _TWO_PARTS.fullmatch(cell)
+    found = _TWO_PARTS.fullmatch(cell) if len(cell) < 200 else None
     parts = [part.strip() for part in found.groups() if part is not None] if found else []
     for kind, tail in (parts, parts[::-1]) if parts else ():
-        if is_type(kind) and (not tail or is_placeholder(tail)):
+        if _is_type(kind) and (not tail or is_placeholder(tail)):
             return kind, None
-        if is_type(kind) and REGISTRATION.fullmatch(tail):
+        if _is_type(kind) and REGISTRATION.fullmatch(tail):
             return kind, tail
     return None
 
