@@ -267,7 +267,7 @@ class TreeSearch:
         """Raises the node's bound, and lists every branch that is open."""
         generation = self._generation
         simplex = generation.simplex
-        simplex.first_scale = 1.0 if self._first_order else tuning.FREE_DUALS
+        simplex.first_scale = 1.0 if self._first_order else tuning.WIDE_BOX
         for bound in generation.rounds(simplex):
             if self._raise(node, bound):
                 return []
