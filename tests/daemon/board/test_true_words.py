@@ -15,8 +15,9 @@ CANCELLATION = {"id": "cnl", "type": "flight_cancelled", "flight": "XF3"}
 
 async def accept(desk, disruption):
     await desk.send("disruption.reported", disruption)
-    await desk.send("plan.accepted", {"plan": (await desk.proposal())["id"]})
-    await desk.picture(lambda picture: picture["revision"] == 2)
+    before = await desk.picture(lambda picture: picture["proposal"])
+    await desk.send("plan.accepted", {"plan": before["proposal"]["id"]})
+    await desk.picture(lambda picture: picture["revision"] > before["revision"])
 
 
 async def open_order(page, desk):
