@@ -163,7 +163,7 @@ def test_a_heading_can_say_that_the_week_starts_on_sunday(load, folder):
 
 
 @pytest.mark.parametrize(
-    "cell", ["B752 (D-AXFA)", "D-AXFA (B752)", "B752 / D-AXFA", "D-AXFA - B752", "B752 D-AXFA"]
+    "cell", ["B752 (D-AXFA)", "D-AXFA (B752)", "B752 / D-AXFA", "D-AXFA - B752", "B752\u00a0D-AXFA"]
 )
 def test_a_type_beside_a_registration_is_read_as_both(load, folder, cell):
     flights = f"""{LEG},STD,STA,Aircraft
@@ -208,3 +208,10 @@ def test_a_flight_in_place_of_a_cancelled_one_is_no_codeshare(load, folder):
     leg = "2026-03-02,CGN,LEJ,21:00,22:00"
     flights = f"{LEG},STD,STA,cancelled\nXF1,{leg},yes\nZZ7001,{leg},no"
     assert len(times(load(folder(flights=flights), *IN_UTC))) == 2
+
+
+@pytest.mark.parametrize("cell", ["LEJ.", "\uff2c\uff25\uff2a"])
+def test_an_airport_that_is_typed_another_way_is_no_new_one(load, folder, cell):
+    flights = f"{LEG},STD,STA\n{ROW},21:00,22:00\nXF2,2026-03-03,{cell},CGN,03:00,04:00"
+    problem = load(folder(flights=flights), *IN_UTC).problem
+    assert {each.code for each in problem.airports} == {"CGN", "LEJ"}

@@ -33,7 +33,7 @@ def test_the_days_that_are_asked_for_or_the_whole_period(load, folder):
         ),
         ("135", "X.X.X..|M-W-F--|-M-W-F-|MWF|Mon Wed Fri|Mo, Mi, Fr|lun. mer. ven.|L X V|周一三五"),
         ("135", "Monday, Wednesday and Friday|seg/qua/sex|周一、周三、周五|Mondays & Wed & Fri"),
-        ("246", "204060|101010|TuThSa|Di Do Sa|.2.4.6|mar jue sáb"),
+        ("246", "204060|2.46E+02|101010|TuThSa|Di Do Sa|.2.4.6|mar jue sáb"),
         (
             "12345",
             "1-5|Mon-Fri|Mon to Fri|Mo.-Fr.|X67|weekdays|daily except Sat Sun|周一至周五|1111100",
@@ -48,7 +48,9 @@ def test_ways_to_write_days(days, cells):
         assert DayReader([cell]).read(cell) == set(map(int, days)), cell
 
 
-@pytest.mark.parametrize("cell", ["T", "S", "Do", "0,1,2", "8", "112", "3x weekly", "on request"])
+@pytest.mark.parametrize(
+    "cell", ["T", "S", "Do", "0,1,2", "8", "112", "1.23E+04", "3x weekly", "on request"]
+)
 def test_days_that_are_not_sure_are_refused(cell):
     with pytest.raises(ValueError, match="is not days of the week"):
         DayReader([cell]).read(cell)

@@ -16,6 +16,7 @@ from tailswap_solver.internal import did_you_mean
 EMPTY_LIST = "(none)"
 
 QUOTED = r'"(?:[^"\\]|\\["\\]|\\u0078)*"'
+EXPONENT = re.compile(r"(\d)(?:[.,](\d+))?E\+(\d\d?)")
 _LIST_ITEM = re.compile(rf"{QUOTED}|[^\s,;]+")
 _TRUE = frozenset(
     {"true", "yes", "y", "1", "x", "wahr", "vrai", "ja", "oui", "sí", "si", "sim", "是"}
@@ -69,6 +70,14 @@ def parse_name(cell: object) -> str:
     return str(int(cell))
 
 
+def in_digits(text: str) -> str:
+    """A spreadsheet may write a whole number like 2.27E+08, and drop its last digits."""
+    found = EXPONENT.fullmatch(text)
+    if found and len(found[2] or "") != int(found[3]):
+        raise ValueError("is a number that a spreadsheet has rounded. Export it as text")
+    return found[1] + (found[2] or "") if found else text
+
+
 def name_text(name: str, *, in_list: bool = False) -> str:
     """A name as a cell, in quotes where `parse_name` would otherwise change or skip it."""
     survives = (
@@ -108,9 +117,10 @@ def is_placeholder(cell: object) -> bool:
 
 
 def parse_airport(cell: object) -> str:
-    """Its code, also from `Stockholm / Arlanda (ARN/ESSA)`."""
-    found = _NAMED_AIRPORT.fullmatch(cell) if isinstance(cell, str) and len(cell) < 200 else None
-    code = found and (found[1] or found[3])
+    """Its code, also from `Stockholm / Arlanda (ARN/ESSA)`, `ARN.` or full-width letters."""
+    text = plain(cell) if isinstance(cell, str) and len(cell) < 200 else ""
+    found = _NAMED_AIRPORT.fullmatch(text)
+    code = (found[1] or found[3]) if found else text.removesuffix(".")
     return code if code and airport_zone(code) else parse_name(cell)
 
 

@@ -58,7 +58,6 @@ _MAY_BE_BLANK = (LENIENT - {"positions.main", "positions.lower"}) | {
 }
 _AIRPORTS = ("origin", "destination", "airport", "code")
 _OPEN_END = re.compile(r"00XXX00|open|ufn|.*9999.*|(2[1-9]|[3-9]\d)\d\d-.*", re.IGNORECASE)
-_EXPONENT = re.compile(r"(\d)(?:[.,](\d+))?E\+(\d\d?)")
 _MINUTE = timedelta(minutes=1)
 _LONGEST_INTERVAL = 1440
 _NAME = TypeAdapter[str](Name)
@@ -208,8 +207,8 @@ def _read_cell(draft: Draft, row: Row, heading: Heading, conventions: _Conventio
         value = row.values[column.name] = _parse(cell, heading, conventions)
         if value is None:
             del row.values[column.name]
-        elif column.name == "id" and not is_ours and (found := _EXPONENT.fullmatch(str(cell))):
-            row.values["id"] = _whole_number(found)
+        elif column.name == "id" and not is_ours and cells.EXPONENT.fullmatch(str(cell)):
+            row.values["id"] = cells.in_digits(str(cell))
         elif column.name in _AIRPORTS and not is_ours:
             row.values[column.name] = cells.parse_airport(cell)
         elif row.table.name in LEG_TABLES and column.name in ("departure", "arrival"):
@@ -236,13 +235,6 @@ def _stands_for_nothing(row: Row, column: Column, cell: object) -> bool:
         is_open = column.name in ("valid_from", "valid_to") and _OPEN_END.fullmatch(str(cell))
         return bool(is_open) or cells.is_placeholder(cell)
     return column.kind not in ("name", "names", "any") and cells.is_filler(cell)
-
-
-def _whole_number(found: re.Match[str]) -> str:
-    """A spreadsheet writes a long id like 2.27E+08, and may drop its last digits."""
-    if len(found[2] or "") != int(found[3]):
-        raise ValueError("is a number that a spreadsheet has rounded. Export it as text")
-    return found[1] + (found[2] or "")
 
 
 def _round_seconds(draft: Draft, row: Row, heading: Heading) -> None:

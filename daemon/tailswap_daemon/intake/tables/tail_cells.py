@@ -2,7 +2,7 @@
 
 import re
 
-from tailswap_daemon.intake.tables.cells import is_placeholder
+from tailswap_daemon.intake.tables.cells import is_placeholder, plain
 from tailswap_daemon.intake.tables.draft import Draft, Row
 from tailswap_daemon.intake.tables.headings.hints import REGISTRATION, is_type
 from tailswap_daemon.intake.tables.references import Directory, references_to
@@ -21,7 +21,7 @@ def split_tail_cells(draft: Draft) -> None:
         named = [
             row
             for row in draft.rows(table)
-            if row.values.get(column) == row.typed.get(column, "") and row.values[column]
+            if isinstance(row.values.get(column), str) and str(row.typed.get(column))[:1] != '"'
             if not directory.find(row.values[column])
         ]
         split = {row: parts for row in named if (parts := _type_and_tail(row.values[column]))}
@@ -37,7 +37,7 @@ def _is_type(text: str) -> bool:
 
 
 def _type_and_tail(cell: str) -> tuple[str, str | None] | None:
-    found = _TWO_PARTS.fullmatch(cell) if len(cell) < 200 else None
+    found = _TWO_PARTS.fullmatch(plain(cell)) if len(cell) < 200 else None
     parts = [part.strip() for part in found.groups() if part is not None] if found else []
     for kind, tail in (parts, parts[::-1]) if parts else ():
         if _is_type(kind) and (not tail or is_placeholder(tail)):

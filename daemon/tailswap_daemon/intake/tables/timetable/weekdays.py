@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 
-from tailswap_daemon.intake.tables.cells import is_placeholder, plain
+from tailswap_daemon.intake.tables.cells import in_digits, is_placeholder, plain
 from tailswap_daemon.intake.tables.columns import key, unaccented
 
 Days = frozenset[int]
@@ -126,7 +126,10 @@ def _from_sunday(places: Iterable[int]) -> Days:
 
 
 def _text(cell: object) -> str:
-    text = unaccented(plain(cell)[:200].casefold()).replace("\u2026", "...")
+    text = plain(cell)[:200]
+    with suppress(ValueError):  # A rounded one is then no days.
+        text = in_digits(text)
+    text = unaccented(text.casefold()).replace("\u2026", "...")
     return re.sub(r"^(\d+)\.0$", r"\1", re.sub("[\u2013\u2014]", "-", text))
 
 
