@@ -16,7 +16,7 @@ _TELLS_OF_SHARING = re.compile(r"codeshar|operated|marketing|共享")
 def merge_codeshares(draft: Draft) -> None:
     """Public exports list operated flights only, and an SSIM file marks the others."""
     table = draft.tables["flights"]
-    if table.export or table.unit != "row" or "version" in draft.settings:
+    if table.export or table.unit != "row" or draft.is_ours:
         return
     marked = {
         row.number

@@ -135,6 +135,11 @@ class Draft:
     renamed: set[str] = field(default_factory=set)
     """The keys of those that a mapping has matched."""
 
+    @property
+    def is_ours(self) -> bool:
+        """Tables that Tailswap wrote give their version, and mean just what they say."""
+        return "version" in self.settings
+
     def scheduled(self) -> list[Row]:
         """The flights that make up the tails' rotations."""
         return [row for row in self.rows("flights") if row not in self.optional]

@@ -95,7 +95,7 @@ class LegDirectory(Directory):
         for name, row in self.rows.items():
             if row.has(*LEG_COLUMNS):
                 self._by_number.setdefault(_number(name.split("/")[0]), []).append(row)
-        for shared, flown in draft.codeshares.items() if "flights" in tables else ():
+        for shared, flown in draft.codeshares.items():
             self._by_number.setdefault(_number(shared.name.split("/")[0]), []).append(flown)
         for rows in self._by_number.values():
             rows[:] = [row for row in rows if row not in draft.optional] or rows

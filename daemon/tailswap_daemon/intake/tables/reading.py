@@ -184,8 +184,7 @@ def _read_cell(draft: Draft, row: Row, heading: Heading, conventions: _Conventio
         return
     if column.name in _MAY_BE_BLANK and row.table.name != "settings" and cells.is_blank(cell):
         return
-    # Tables that Tailswap wrote give their version, and mean just what they say.
-    is_ours = "version" in draft.settings and heading.title == column.name
+    is_ours = draft.is_ours and heading.title == column.name
     of_crews = column.name == "lock.crew" or (row.table.name == "crews" and column.name != "id")
     if of_crews and cells.is_blank(cell) and not is_ours:
         return

@@ -77,7 +77,7 @@ def resolve_charters(draft: Draft) -> None:
     """A charter may name an order that is not booked yet, so an unknown one is no fault."""
     orders = {row.values.get("part_of") or row.values.get("id") for row in draft.rows("orders")}
     # What `convert` wrote means its names letter for letter.
-    alike = {} if "version" in draft.settings else {folded(x, "orders"): x for x in orders if x}
+    alike = {} if draft.is_ours else {folded(x, "orders"): x for x in orders if x}
     by_waybill: dict[str, list[str]] = {}
     for row in draft.rows("orders") if alike else ():
         if row.has("id", "awb"):

@@ -14,7 +14,7 @@ _DESIGNATOR = re.compile(r"(?=.*\d)[A-Z\d]{3,4}")
 
 def split_tail_cells(draft: Draft) -> None:
     """As with placeholders, a name is meant if it is in quotes, or if its table lists it."""
-    if "version" in draft.settings:
+    if draft.is_ours:
         return
     directory = Directory(draft, "aircraft")
     for table, column in [*references_to("aircraft"), ("tails", "aircraft")]:

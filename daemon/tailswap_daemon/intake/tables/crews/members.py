@@ -36,7 +36,7 @@ def refuse_members(draft: Draft, lines: list[Line]) -> bool:
                     for line in lines:
                         _refuse_split(draft, line, column.cells)
     crews = Counter(leg for line in lines for leg in set(line.legs))
-    is_doubled = len(crews) > 1 and min(crews.values()) > 1 and "version" not in draft.settings
+    is_doubled = len(crews) > 1 and min(crews.values()) > 1 and not draft.is_ours
     if is_doubled and faults == draft.findings.fault_count:
         table = next(row.table for line in lines for row in line.flown_in)
         _fault(draft, table, f"every flight has several crews, so these may be members. {_REMEDY}")

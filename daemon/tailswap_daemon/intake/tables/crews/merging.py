@@ -50,7 +50,7 @@ def merge_crews(draft: Draft, timekeeper: Timekeeper, settings: dict[str, Any]) 
         settings |= unset
         prices = ", ".join(f"{name} {price}" for name, price in unset.items())
         draft.findings.assume(f"default costs for crews: {prices}")
-    if "version" not in draft.settings:
+    if not draft.is_ours:
         _tell_of_gaps(draft, lines)
 
 
@@ -81,7 +81,7 @@ def _by_crew(draft: Draft, rows: list[Row]) -> list[list[Row]]:
     for row in rows:
         if name := row.values.get("id"):
             first = spellings.setdefault(folded(name, "crews"), name)
-            is_exact = "version" in draft.settings and row.table.titles["id"] == "id"
+            is_exact = draft.is_ours and row.table.titles["id"] == "id"
             crews.setdefault(name if is_exact else first, []).append(row)
         elif "id" in row.table.titles:
             draft.fault(row, "id", "is empty. Name the crew in each of its rows")

@@ -21,7 +21,7 @@ _WITH_UNIT = re.compile(rf"(.*?) ?({'|'.join(DISTANCE_UNITS)})?", re.DOTALL)
 
 def check_distances(draft: Draft, readings: dict[Row, Reading]) -> None:
     """Tables that Tailswap wrote mean what they say."""
-    if "version" in draft.settings:
+    if draft.is_ours:
         return
     apart = {row: km for row in readings if (km := _between_airports(row))}
     # The other zone is a likely cause only if it would make every flight possible.
